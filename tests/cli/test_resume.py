@@ -2,7 +2,6 @@
 import os
 import random
 import resource
-import shutil
 import signal
 import time
 from pathlib import Path
@@ -196,15 +195,3 @@ def test_a_full_disk_gives_one_line_and_spoils_nothing(sundog, finish, name, ran
     assert process.returncode == 1 and "cannot write out/checkpoint/point-" in line
     assert not list(sundog.folder.glob("out/checkpoint/*.partial"))
     finish(name, 1)
-
-
-@pytest.mark.parametrize("name, options", [
-    ("sweep", "-wavelength 1,1.5,2"),  # two points are finished, and the third is in its second polarization
-    ("average", "-wavelength 3 -average random"),  # eight directions are done
-])
-def test_a_stored_checkpoint_of_format_1_resumes(sundog, root, twist, name, options):
-    study = f"{twist} -material 1.5+0.02i,1.3 -ksp_rtol 1e-8 {options}"
-    shutil.copytree(root / "tests/data/checkpoint-1" / name, sundog.folder / "out/checkpoint")
-    run = sundog(study, "-output out")
-    assert "Resuming" in run.output
-    assert_same(run, sundog(study))

@@ -43,6 +43,21 @@ def test_the_example_builds_with_pkg_config_and_agrees_on_one_and_two_ranks(tmp_
     assert two == pytest.approx(one, rel=1e-3)
 
 
+@pytest.mark.parametrize("header", ["installed", "released"])
+def test_a_program_of_release_1_builds_and_prints_the_same(tmp_path, header):
+    """With the released header, it stands for a program that was compiled then."""
+    source, stored = ROOT / "tests/install/released.c", ROOT / "tests/data/release-1"
+    declared = re.findall(r"^PetscErrorCode (\w+)\(", (stored / "sundog.h").read_text(), re.MULTILINE)
+    assert len(declared) == 27 and [name for name in declared if f"{name}(" not in source.read_text()] == []
+    flags = shlex.split(output_of("pkg-config", "--cflags", "--libs", "sundog"))
+    first = [f"-I{stored}"] if header == "released" else []
+    output_of(*COMPILER, "-Wall", "-Werror", *first, source, *flags, "-o", tmp_path / "released")
+    found = output_of("mpirun", "-n", "2", tmp_path / "released", ROOT / "tests/data/twist.geom").split()
+    expected = (stored / "released.txt").read_text().split()
+    assert found[::2] == expected[::2]
+    assert list(map(float, found[1::2])) == pytest.approx(list(map(float, expected[1::2])), rel=1e-7, abs=1e-11)
+
+
 def test_program_and_package_have_one_version():
     version = output_of("pkg-config", "--modversion", "sundog").strip()
     assert re.fullmatch(r"\d+\.\d+\.\d+", version) and version in output_of(PREFIX / "bin/sundog", "-version")
