@@ -17,7 +17,8 @@ $(eval $(subst $$,$$$$,$(file <$(BUILD)/settings)))
 endif
 
 # The folders of src. Each may use only those before it.
-LAYERS := base particle material operator precond krylov solver field study io api cli
+LAYERS := base format particle material physics layout convolution operator precond krylov solver source observe \
+  study io api cli
 
 VERSION := $(shell sed -n 's/.*define SUNDOG_VERSION "\(.*\)"/\1/p' include/sundog.h)
 # Its number rises only when programs linked to the last release would break.
@@ -75,7 +76,7 @@ $(BUILD)/settings: FORCE
 # ---- The library and the program
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$1)
-FOLDERS := $(wildcard $(LAYERS:%=src/%))
+FOLDERS := $(wildcard $(LAYERS:%=src/%) $(LAYERS:%=src/%/readers))
 OBJECTS := $(call objects,$(filter-out src/cli/main.c,$(wildcard $(FOLDERS:=/*.c))))
 API := $(filter $(BUILD)/src/api/%,$(OBJECTS))
 
@@ -98,7 +99,7 @@ $(BUILD)/$(SONAME): $(API) $(BUILD)/libsundog.a src/api/exports.map
 $(BUILD)/sundog-plot: src/plot/sundog-plot
 	$(call say,COPY) cp $< $@
 
--include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)
+-include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/src/*/*/*.d $(BUILD)/tests/*/*.d)
 
 # Open MPI runs as root, or on too few cores, only when told to.
 demo:

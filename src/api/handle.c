@@ -35,7 +35,7 @@ PetscErrorCode SundogDestroy(Sundog *handle)
   PetscCall(DiscardSolutions(sundog));
   PetscCall(ParticleDestroy(&sundog->description.particle));
   for (int i = 0; i < MAX_DOMAINS; i++) PetscCall(MaterialDestroy(&sundog->material[i]));
-  PetscCall(NotesClear(&sundog->notes));
+  PetscCall(WarningsClear(&sundog->warnings));
   PetscCall(PetscFree(sundog->angles));
   PetscCall(PetscFree(sundog->prefix));
   PetscCallMPI(MPI_Comm_free(&sundog->comm));
@@ -57,10 +57,10 @@ PetscErrorCode SundogViewWarnings(Sundog sundog, PetscViewer viewer)
 {
   PetscFunctionBegin;
   RequireGiven(sundog);
-  for (int i = 0; i < sundog->notes.count; i++) {
-    if (viewer) PetscCall(PetscViewerASCIIPrintf(viewer, "Warning: %s\n", sundog->notes.lines[i]));
-    else PetscCall(PetscFPrintf(sundog->comm, PETSC_STDERR, "Warning: %s\n", sundog->notes.lines[i]));
+  for (int i = 0; i < sundog->warnings.count; i++) {
+    if (viewer) PetscCall(PetscViewerASCIIPrintf(viewer, "Warning: %s\n", sundog->warnings.lines[i]));
+    else PetscCall(PetscFPrintf(sundog->comm, PETSC_STDERR, "Warning: %s\n", sundog->warnings.lines[i]));
   }
-  PetscCall(NotesClear(&sundog->notes));
+  PetscCall(WarningsClear(&sundog->warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,7 +8,7 @@
 struct Sundog_ {
   MPI_Comm comm;
   char *prefix;
-  Notes notes;
+  Warnings warnings;
 
   Description description; /* it points into the members below, and owns its particle */
   Material material[MAX_DOMAINS];

@@ -54,7 +54,7 @@ PetscErrorCode SundogSetShape(Sundog sundog, const char *name, const char *const
     Require(count < MOST_SHAPE_ARGUMENTS, "too many parameters for the shape %s", name);
     arguments[count++] = (ShapeArgument){pair[0], pair[1]};
   }
-  PetscCall(ParticleCreateShape(sundog->comm, name, count, arguments, &sundog->notes, &particle));
+  PetscCall(ParticleCreateShape(sundog->comm, name, count, arguments, &sundog->warnings, &particle));
   PetscCall(TakeParticle(sundog, particle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -67,7 +67,7 @@ PetscErrorCode SundogSetShapeFile(Sundog sundog, const char *path, PetscReal uni
   RequireGiven(sundog);
   RequireGiven(path);
   PetscCall(CheckOptional("the unit", unit));
-  PetscCall(ParticleCreateFromFile(sundog->comm, path, &sundog->notes, &particle));
+  PetscCall(ParticleCreateFromFile(sundog->comm, path, &sundog->warnings, &particle));
   const PetscErrorCode code = unit == 0 ? PETSC_SUCCESS : ParticleSetUnit(particle, unit);
   if (code) PetscCall(ParticleDestroy(&particle));
   PetscCall(code);
@@ -145,7 +145,7 @@ static PetscErrorCode SetMaterial(Sundog sundog, PetscInt number, const char *te
   PetscFunctionBegin;
   RequireGiven(sundog);
   PetscCall(CheckCount("the number of a material", number, 1, MAX_DOMAINS));
-  if (text) PetscCall(MaterialCreate(sundog->comm, text, &(TableOptions){0}, &sundog->notes, &material));
+  if (text) PetscCall(MaterialCreate(sundog->comm, text, &(TableOptions){0}, &sundog->warnings, &material));
   else PetscCall(MaterialCreateConstant((const PetscScalar[]){index, index, index}, &material));
   PetscCall(DiscardSolutions(sundog));
   PetscCall(MaterialDestroy(&sundog->material[number - 1]));

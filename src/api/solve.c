@@ -33,13 +33,13 @@ PetscErrorCode SundogSolve(Sundog sundog, PetscBool *converged)
   RequireGiven(sundog);
   sundog->run.result = NULL;
   PetscCall(RenewStudy(sundog, &sundog->run.study));
-  PetscCall(StudyPlan(sundog->run.study, &sundog->description, &sundog->notes, &sundog->run.plan));
-  PetscCall(StudyRun(sundog->run.study, NULL, &sundog->notes, &outcome));
+  PetscCall(StudyPlan(sundog->run.study, &sundog->description, &sundog->warnings, &sundog->run.plan));
+  PetscCall(StudyRun(sundog->run.study, NULL, &sundog->warnings, &outcome));
   const Result *result = sundog->run.result = outcome->result;
   if (converged) *converged = result->converged;
   if (result->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(converged, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "not converged: %s", result->advice);
-  PetscCall(NotesAdd(&sundog->notes, "not converged: %s", result->advice));
+  PetscCall(WarningsAdd(&sundog->warnings, "not converged: %s", result->advice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +100,7 @@ static PetscErrorCode SetUpSystem(Sundog sundog)
   PetscCall(RenewStudy(sundog, &sundog->system.study));
   Study study = sundog->system.study;
   PetscCall(SolverSetSymmetry(StudySolver(study), PETSC_FALSE));
-  PetscCall(StudyPlan(study, &sundog->description, &sundog->notes, &sundog->system.plan));
+  PetscCall(StudyPlan(study, &sundog->description, &sundog->warnings, &sundog->system.plan));
   Require(!*sundog->system.plan->shortage, "%s", sundog->system.plan->shortage);
   PetscCall(StudySetUp(study));
   Sites sites = SolverSites(StudySolver(study));

@@ -1,6 +1,6 @@
 #include "base/memory.h"
 
-#include "base/files.h"
+#include "format/files.h"
 
 #include <unistd.h>
 

@@ -15,19 +15,19 @@
 #if defined(SIMD_SINGLE)
 typedef float Real;
 typedef float complex Complex;
-typedef int Source;
+typedef int LaneIndex;
 #define SIMD_REALS (SIMD_BYTES / 4)
 #else
 typedef double Real;
 typedef double complex Complex;
-typedef long long Source;
+typedef long long LaneIndex;
 #define SIMD_REALS (SIMD_BYTES / 8)
 #endif
 
 enum { LANES = SIMD_REALS / 2 }; /* complex numbers in a vector */
 
 typedef Real Vector __attribute__((vector_size(SIMD_BYTES), may_alias));
-typedef Source Sources __attribute__((vector_size(SIMD_BYTES)));
+typedef LaneIndex LaneIndices __attribute__((vector_size(SIMD_BYTES)));
 
 #define SIMD_INLINE static inline __attribute__((always_inline))
 
@@ -46,7 +46,7 @@ typedef Source Sources __attribute__((vector_size(SIMD_BYTES)));
 #if defined(__clang__)
 #define SHUFFLE(a, b, source) __builtin_shufflevector(a, b, EACH_REAL(source))
 #else
-#define SHUFFLE(a, b, source) __builtin_shuffle(a, b, (Sources){EACH_REAL(source)})
+#define SHUFFLE(a, b, source) __builtin_shuffle(a, b, (LaneIndices){EACH_REAL(source)})
 #endif
 
 #define SOURCE_SWAPPED(i) ((i) ^ 1)

@@ -1,24 +1,24 @@
 #include "cli/checks.h"
 
 #include "base/error.h"
+#include "base/phrase.h"
 #include "cli/options.h"
-#include "cli/phrase.h"
 #include "cli/suggest.h"
 #include "io/folder.h"
 
 #include <unistd.h>
 
 /* A file of solver settings stays usable when a later option changes the method. */
-static PetscErrorCode PassOver(Argument *argument, const char *cause, const char *value, Notes *notes)
+static PetscErrorCode PassOver(Argument *argument, const char *cause, const char *value, Warnings *warnings)
 {
   PetscFunctionBegin;
   Require(*argument->origin, "%s has no effect with %s %s", argument->name, cause, value);
-  PetscCall(NotesAdd(notes, "%s%s has no effect with %s %s", argument->name, argument->origin, cause, value));
+  PetscCall(WarningsAdd(warnings, "%s%s has no effect with %s %s", argument->name, argument->origin, cause, value));
   argument->idle = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CheckAllAreUsed(Arguments *arguments, const char *ksp_type, Notes *notes)
+PetscErrorCode CheckAllAreUsed(Arguments *arguments, const char *ksp_type, Warnings *warnings)
 {
   const char *preconditioner = ArgumentValue(arguments, "-pc_type");
 
@@ -29,11 +29,11 @@ PetscErrorCode CheckAllAreUsed(Arguments *arguments, const char *ksp_type, Notes
     if (OptionIsListed(name) && !OptionIsForSolver(name)) PetscCall(PetscOptionsHasName(NULL, NULL, name, &used));
     else PetscCall(PetscOptionsUsed(NULL, name + 1, &used));
     if (preconditioner && !strcmp(preconditioner, "none") && OptionIsKnown(name) && strstr(name, "-pc_circulant_"))
-      PetscCall(PassOver(argument, "-pc_type", preconditioner, notes));
+      PetscCall(PassOver(argument, "-pc_type", preconditioner, warnings));
     else if (OptionIsKnown(name) && strstr(name, "-ksp_gmres_") && !strstr(ksp_type, "gmres"))
-      PetscCall(PassOver(argument, "-ksp_type", ksp_type, notes));
+      PetscCall(PassOver(argument, "-ksp_type", ksp_type, warnings));
     else if (used || OptionIsReadLate(name)) continue;
-    else if (OptionIsKnown(name)) PetscCall(PassOver(argument, "-ksp_type", ksp_type, notes));
+    else if (OptionIsKnown(name)) PetscCall(PassOver(argument, "-ksp_type", ksp_type, warnings));
     else if (argument->ambient) argument->idle = PETSC_TRUE;
     else if (strstr(name, "-ksp_"))
       PetscCall(RefuseUnknownOption(name, PhraseOf("%s for -ksp_type %s", argument->origin, ksp_type).text));
@@ -65,7 +65,7 @@ static PetscErrorCode CheckRivals(const Arguments *arguments)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckNeeds(const Arguments *arguments, Notes *notes)
+static PetscErrorCode CheckNeeds(const Arguments *arguments, Warnings *warnings)
 {
   static const struct {
     const char *name, *needs;
@@ -82,20 +82,20 @@ static PetscErrorCode CheckNeeds(const Arguments *arguments, Notes *notes)
     if (ArgumentIsOn(arguments, "-dry_run") && !strcmp(needs[i].needs, "-output")) continue;
     Require(needs[i].harmless, "%s%s has no effect without %s", needs[i].name,
             ArgumentFind(arguments, needs[i].name)->origin, needs[i].needs);
-    PetscCall(NotesAdd(notes, "results by angle (%s) are written only with %s", needs[i].name, needs[i].needs));
+    PetscCall(WarningsAdd(warnings, "results by angle (%s) are written only with %s", needs[i].name, needs[i].needs));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CheckRelations(const Arguments *arguments, Notes *notes)
+PetscErrorCode CheckRelations(const Arguments *arguments, Warnings *warnings)
 {
   PetscFunctionBegin;
   PetscCall(CheckRivals(arguments));
-  PetscCall(CheckNeeds(arguments, notes));
+  PetscCall(CheckNeeds(arguments, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CheckStartupFiles(const Arguments *arguments, Notes *notes)
+PetscErrorCode CheckStartupFiles(const Arguments *arguments, Warnings *warnings)
 {
   const char *const places[][2] = {{getenv("HOME"), ".petscrc"}, {"", ".petscrc"}, {"", "petscrc"}};
 
@@ -105,7 +105,7 @@ PetscErrorCode CheckStartupFiles(const Arguments *arguments, Notes *notes)
     if (!places[i][0]) continue;
     PetscCall(PathJoin(places[i][0], places[i][1], path));
     if (!access(path, R_OK))
-      PetscCall(NotesAdd(notes, "%s is read only if -options_file names it (-skip_petscrc silences this)", path));
+      PetscCall(WarningsAdd(warnings, "%s is read only if -options_file names it (-skip_petscrc silences this)", path));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -126,14 +126,14 @@ PetscErrorCode CheckInputsAreSafe(const Arguments *arguments)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CheckWavelengthUnit(const Arguments *arguments, const PointPlan *point, Notes *notes)
+PetscErrorCode CheckWavelengthUnit(const Arguments *arguments, const PointPlan *point, Warnings *warnings)
 {
   const char *text = ArgumentValue(arguments, "-wavelength");
   const PetscBool bare = text && !text[strspn(text, "0123456789.,:+- eE")];
   const PetscBool optical_in_nm = point->wavelength >= 100 && point->wavelength <= 2500;
 
   if (!bare || !optical_in_nm || point->grid->eq_radius > point->wavelength / 300) return PETSC_SUCCESS;
-  return NotesAdd(notes,
-                  "-wavelength has no unit, so it is %g um, far more than the particle: for nanometres write %gnm",
-                  point->wavelength, point->wavelength);
+  return WarningsAdd(warnings,
+                     "-wavelength has no unit, so it is %g um, far more than the particle: for nanometres write %gnm",
+                     point->wavelength, point->wavelength);
 }

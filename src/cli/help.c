@@ -2,10 +2,10 @@
 
 #include "base/error.h"
 #include "cli/options.h"
-#include "field/incident.h"
 #include "material/material.h"
 #include "particle/particle.h"
 #include "solver/solver.h"
+#include "source/incident.h"
 #include "sundog.h"
 
 enum { HELP_COLUMN = 32, HELP_WIDTH = 110, OPTION_INDENT = 2, CHOICE_INDENT = 6 };

@@ -55,7 +55,7 @@ static PetscErrorCode CreateFields(Job *job)
                           ArgumentValue(job->arguments, "-fields_points"),
                           SUNDOG_VERSION,
                           NULL,
-                          &job->notes};
+                          &job->warnings};
   char *line;
 
   PetscFunctionBegin;
@@ -76,7 +76,7 @@ static PetscErrorCode CheckFiles(void *context)
   Job *job = context;
 
   PetscFunctionBegin;
-  PetscCall(CheckStartupFiles(job->arguments, &job->notes));
+  PetscCall(CheckStartupFiles(job->arguments, &job->warnings));
   PetscCall(CheckInputsAreSafe(job->arguments));
   if (job->request.description.output && !ArgumentIsOn(job->arguments, "-dry_run"))
     PetscCall(ResultFolderPrepare(job->request.description.output));
@@ -117,7 +117,8 @@ static PetscErrorCode SaveLattice(void *context)
   for (int i = 1; i < job->plan->points && (shape || centers); i++) {
     const GridPlan *grid = job->plan->point[i].grid;
     if (grid->dipoles != first->dipoles || (centers && grid->voxel_size != first->voxel_size))
-      PetscCall(NotesAdd(&job->notes, "the points of this sweep have different lattices, and the first is saved"));
+      PetscCall(
+          WarningsAdd(&job->warnings, "the points of this sweep have different lattices, and the first is saved"));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -130,15 +131,15 @@ static PetscErrorCode Prepare(Job *job)
   PetscFunctionBegin;
   PetscCall(ReadPetscOptions(job));
   PetscCall(KSPGetType(SolverKSP(StudySolver(job->study)), &ksp_type));
-  PetscCall(CheckAllAreUsed(job->arguments, ksp_type, &job->notes));
-  PetscCall(CheckRelations(job->arguments, &job->notes));
-  PetscCall(RequestRead(job->comm, job->arguments, &job->notes, &job->request));
+  PetscCall(CheckAllAreUsed(job->arguments, ksp_type, &job->warnings));
+  PetscCall(CheckRelations(job->arguments, &job->warnings));
+  PetscCall(RequestRead(job->comm, job->arguments, &job->warnings, &job->request));
   PetscCall(CreateFields(job));
-  PetscCall(StudyPlan(job->study, &job->request.description, &job->notes, &job->plan));
-  PetscCall(CheckWavelengthUnit(job->arguments, job->plan->point, &job->notes));
+  PetscCall(StudyPlan(job->study, &job->request.description, &job->warnings, &job->plan));
+  PetscCall(CheckWavelengthUnit(job->arguments, job->plan->point, &job->warnings));
   if (*job->plan->shortage) {
     Require(ArgumentIsOn(job->arguments, "-dry_run"), "%s", job->plan->shortage);
-    PetscCall(NotesAdd(&job->notes, "%s", job->plan->shortage));
+    PetscCall(WarningsAdd(&job->warnings, "%s", job->plan->shortage));
   }
   PetscCall(CallOnRoot(job->comm, CheckFiles, job));
   const Failure failure = CallQuietly(SaveLattice, job);
@@ -149,8 +150,8 @@ static PetscErrorCode Prepare(Job *job)
 
 static void ShowNewNotes(Job *job)
 {
-  while (job->speaks && job->notes_shown < job->notes.count)
-    Complain("warning: %s", job->notes.lines[job->notes_shown++]);
+  while (job->speaks && job->warnings_shown < job->warnings.count)
+    Complain("warning: %s", job->warnings.lines[job->warnings_shown++]);
   (void)fflush(stdout);
 }
 
@@ -193,7 +194,7 @@ static PetscErrorCode Solve(Job *job, const volatile sig_atomic_t *interrupt, co
                              .interrupt = interrupt};
 
   job->progress = ProgressLineBegin(job->speaks && ProcessHasTerminal() && !IsMonitored(job->arguments));
-  const PetscErrorCode code = StudyRun(job->study, &observer, &job->notes, outcome);
+  const PetscErrorCode code = StudyRun(job->study, &observer, &job->warnings, outcome);
   ProgressLineErase(&job->progress);
   return code;
 }
@@ -205,7 +206,7 @@ static PetscErrorCode Conclude(Job *job, const Outcome *outcome, PetscReal start
   Record record = {.description = &job->request.description,
                    .plan = job->plan,
                    .outcome = outcome,
-                   .warnings = &job->notes,
+                   .warnings = &job->warnings,
                    .version = SUNDOG_VERSION,
                    .words = ArgumentsWords(job->arguments, words),
                    .word = words,
@@ -258,6 +259,6 @@ PetscErrorCode JobDestroy(Job *job)
   PetscCall(FieldFileDestroy(&job->fields));
   PetscCall(StudyDestroy(&job->study));
   PetscCall(RequestDestroy(&job->request));
-  PetscCall(NotesClear(&job->notes));
+  PetscCall(WarningsClear(&job->warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

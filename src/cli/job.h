@@ -18,8 +18,8 @@ typedef struct {
   Study study;
   const Plan *plan;
   FieldFile fields;
-  Notes notes;
-  int notes_shown;
+  Warnings warnings;
+  int warnings_shown;
   ProgressLine progress;
 } Job;
 

@@ -1,6 +1,6 @@
 #include "cli/progress.h"
 
-#include "cli/phrase.h"
+#include "base/phrase.h"
 #include "cli/process.h"
 
 #define REDRAW_INTERVAL 0.2    /* s */

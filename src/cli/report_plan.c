@@ -1,8 +1,8 @@
 #include "cli/report.h"
 
 #include "base/memory.h"
-#include "base/units.h"
-#include "cli/phrase.h"
+#include "base/phrase.h"
+#include "format/units.h"
 #include "sundog.h"
 
 #include <stdarg.h>

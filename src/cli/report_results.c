@@ -1,9 +1,9 @@
 #include "cli/report.h"
 
 #include "base/memory.h"
-#include "base/units.h"
-#include "cli/phrase.h"
+#include "base/phrase.h"
 #include "cli/process.h"
+#include "format/units.h"
 
 static Phrase QuantityLabel(Quantity q) { return PhraseOf("%s%s", QuantityNames[q], q <= C_BACK ? ", um^2" : ""); }
 

@@ -11,7 +11,7 @@
 
 enum { DEFAULT_THETA_INTERVALS = 180, MAX_ANGLES = 10000000 };
 
-static PetscErrorCode ReadParticle(MPI_Comm comm, const Arguments *arguments, Notes *notes, Particle *particle)
+static PetscErrorCode ReadParticle(MPI_Comm comm, const Arguments *arguments, Warnings *warnings, Particle *particle)
 {
   const char *shape = ArgumentValue(arguments, "-shape"), *file = ArgumentValue(arguments, "-shape_file");
   ShapeArgument given[MAX_ARGUMENTS];
@@ -27,8 +27,8 @@ static PetscErrorCode ReadParticle(MPI_Comm comm, const Arguments *arguments, No
     if (value) given[count++] = (ShapeArgument){option, value};
   }
   PetscCall(ReadPositive(arguments, "-shape_unit", ParseLength, &unit));
-  if (shape) PetscCall(ParticleCreateShape(comm, shape, count, given, notes, particle));
-  else PetscCall(ParticleCreateFromFile(comm, file, notes, particle));
+  if (shape) PetscCall(ParticleCreateShape(comm, shape, count, given, warnings, particle));
+  else PetscCall(ParticleCreateFromFile(comm, file, warnings, particle));
   if (unit > 0) PetscCall(ParticleSetUnit(*particle, unit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -96,7 +96,7 @@ static PetscBool NamesTable(const char *text)
   }
 }
 
-static PetscErrorCode ReadMaterials(MPI_Comm comm, const Arguments *arguments, Notes *notes, Request *request)
+static PetscErrorCode ReadMaterials(MPI_Comm comm, const Arguments *arguments, Warnings *warnings, Request *request)
 {
   const TableOptions tables = {ArgumentValue(arguments, "-material_unit"),
                                ArgumentValue(arguments, "-material_interpolation")};
@@ -117,7 +117,7 @@ static PetscErrorCode ReadMaterials(MPI_Comm comm, const Arguments *arguments, N
     Require(length < (int)sizeof text, "-material: '%.40s...' is too long", at);
     Require(*count < MAX_DOMAINS, "-material takes at most %d materials", MAX_DOMAINS);
     (void)snprintf(text, sizeof text, "%.*s", length, at);
-    PetscCall(MaterialCreate(comm, text, &tables, notes, &request->material[*count]));
+    PetscCall(MaterialCreate(comm, text, &tables, warnings, &request->material[*count]));
     ++*count;
     at += length;
     if (!*at) PetscFunctionReturn(PETSC_SUCCESS);
@@ -221,7 +221,7 @@ static PetscErrorCode ReadSchedule(const Arguments *arguments, Description *desc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RequestRead(MPI_Comm comm, const Arguments *arguments, Notes *notes, Request *request)
+PetscErrorCode RequestRead(MPI_Comm comm, const Arguments *arguments, Warnings *warnings, Request *request)
 {
   Description *description = &request->description;
 
@@ -233,10 +233,10 @@ PetscErrorCode RequestRead(MPI_Comm comm, const Arguments *arguments, Notes *not
   PetscCall(ReadModel(arguments, description));
   PetscCall(ReadSchedule(arguments, description));
   PetscCall(ReadMedium(arguments, &description->medium));
-  PetscCall(ReadParticle(comm, arguments, notes, &description->particle));
+  PetscCall(ReadParticle(comm, arguments, warnings, &description->particle));
   PetscCall(ReadResolution(arguments, description));
   PetscCall(ReadWavelengths(arguments, &description->wavelength));
-  PetscCall(ReadMaterials(comm, arguments, notes, request));
+  PetscCall(ReadMaterials(comm, arguments, warnings, request));
   PetscCall(ReadBeam(comm, arguments, &description->beam));
   description->amplitudes = ArgumentIsOn(arguments, "-amplitude");
   description->force = ArgumentIsOn(arguments, "-force");

@@ -12,5 +12,5 @@ typedef struct {
 } Request;
 
 /* Collective: rank 0 reads the files. Destroy the request whether or not this succeeds. */
-PetscErrorCode RequestRead(MPI_Comm, const Arguments *, Notes *, Request *);
+PetscErrorCode RequestRead(MPI_Comm, const Arguments *, Warnings *, Request *);
 PetscErrorCode RequestDestroy(Request *);

@@ -1,10 +1,10 @@
 #include "cli/sources.h"
 
 #include "base/error.h"
-#include "base/text.h"
 #include "cli/options.h"
 #include "cli/suggest.h"
 #include "cli/yaml_options.h"
+#include "format/text.h"
 
 #include <ctype.h>
 #include <strings.h>

@@ -1,8 +1,8 @@
 #include "cli/suggest.h"
 
 #include "base/error.h"
+#include "base/phrase.h"
 #include "cli/options.h"
-#include "cli/phrase.h"
 
 #include <ctype.h>
 #include <strings.h>

@@ -1,7 +1,7 @@
 #include "cli/values.h"
 
 #include "base/error.h"
-#include "base/text.h"
+#include "format/text.h"
 
 PetscErrorCode ParseDuration(const char *what, const char *text, PetscReal *seconds)
 {

@@ -1,8 +1,8 @@
 /* The values of options as numbers. Each reader leaves its result as it is if the option is not given. */
 #pragma once
 
-#include "base/units.h"
 #include "cli/arguments.h"
+#include "format/units.h"
 #include "study/description.h"
 
 /* In seconds, from 90, 90s, 20min, 12h, 2d or 12:00:00. */

@@ -2,7 +2,7 @@
    key without a value is a switch. */
 #pragma once
 
-#include "base/text.h"
+#include "format/text.h"
 
 /* The name has its dash. The value may be null. */
 typedef PetscErrorCode (*YamlOptionTaker)(const char *name, const char *value, GlobalIndex line, void *context);

@@ -1,12 +1,12 @@
 #include "io/fields.h"
 
-#include "base/archive.h"
 #include "base/error.h"
-#include "base/files.h"
-#include "base/units.h"
-#include "field/point_table.h"
-#include "field/points.h"
+#include "format/archive.h"
+#include "format/files.h"
+#include "format/point_table.h"
+#include "format/units.h"
 #include "io/xdmf.h"
+#include "particle/voxels.h"
 
 enum { FIELDS_FORMAT = 1, MAX_MARGIN = 20000 /* voxels */ };
 
@@ -44,10 +44,10 @@ static PetscErrorCode SetUp(FieldFile file, const char *folder, const FieldOptio
   }
   if (options->points) PetscCall(PointTableRead(file->comm, options->points, 3, 3, &file->points));
   if (!BeamIsKnownEverywhere(beam))
-    PetscCall(NotesAdd(options->notes,
-                       "-beam %s gives no incident field outside the particle, so there " HEAVY_FILE
-                       " holds the scattered field alone",
-                       BeamName(beam)));
+    PetscCall(WarningsAdd(options->warnings,
+                          "-beam %s gives no incident field outside the particle, so there " HEAVY_FILE
+                          " holds the scattered field alone",
+                          BeamName(beam)));
   PetscCall(PathJoin(folder ? folder : "", HEAVY_FILE, file->path));
   PetscCall(PathJoin(folder ? folder : "", "fields.xdmf", file->xdmf_path));
   PetscCall(PetscStrallocpy(options->version ? options->version : "", &file->version));

@@ -1,7 +1,7 @@
 /* fields.h5, and fields.xdmf, by which ParaView opens it. docs/fields.md gives the layout. */
 #pragma once
 
-#include "field/nearfield.h"
+#include "observe/nearfield.h"
 
 typedef struct FieldFile_ *FieldFile;
 
@@ -11,7 +11,7 @@ typedef struct {
   const char *points;  /* -fields_points: the path of a list of x y z; null for none */
   const char *version; /* of the program */
   const char *options; /* enough to repeat the run */
-  Notes *notes;        /* for warnings; may be null */
+  Warnings *warnings;  /* for warnings; may be null */
 } FieldOptions;
 
 /* Collective. Checks the options against the beam and reads the points. It writes nothing yet, so it suits a dry run,

@@ -1,7 +1,7 @@
 /* The output folder. It holds the result files of one run, and a run that fails leaves the earlier ones in being. */
 #pragma once
 
-#include "base/files.h"
+#include "format/files.h"
 #include "io/fields.h"
 #include "io/record.h"
 

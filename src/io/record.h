@@ -8,7 +8,7 @@ typedef struct {
   const Plan *plan;
   const Outcome *outcome;
   Lattice lattice; /* the first point's */
-  const Notes *warnings;
+  const Warnings *warnings;
   const char *version;
   int words; /* of options that repeat the run */
   const char *const *word;

@@ -1,7 +1,7 @@
 /* The CSV files of results. */
 #include "io/writers.h"
 
-#include "io/digits.h"
+#include "format/digits.h"
 
 typedef char Numeral[32];
 

@@ -61,7 +61,7 @@ static PetscScalar IndexBetween(Table table, const Interpolation *rule, Node pai
 }
 
 /* The note holds for the whole gap, so that a spectrum gets it once and not at each wavelength. */
-static PetscErrorCode WarnIfSparse(Table table, Node pairs[2][2], PetscReal wavelength, Notes *notes)
+static PetscErrorCode WarnIfSparse(Table table, Node pairs[2][2], PetscReal wavelength, Warnings *warnings)
 {
   const PetscScalar linear = IndexBetween(table, &Interpolations[0], pairs, wavelength);
   const PetscScalar power_law = IndexBetween(table, &Interpolations[1], pairs, wavelength);
@@ -71,12 +71,12 @@ static PetscErrorCode WarnIfSparse(Table table, Node pairs[2][2], PetscReal wave
   if (!in_k && fabs(creal(linear - power_law)) <= SPARSE_REAL * cabs(power_law)) PetscFunctionReturn(PETSC_SUCCESS);
   const Node *pair = pairs[in_k && table->curves[table->real_part + 1].count];
   const PetscReal middle = (pair[0].wavelength + pair[1].wavelength) / 2;
-  PetscCall(NotesAdd(notes,
-                     "%s is sparse from %g to %g um: midway, %s is %.3g by linear and %.3g by loglog interpolation; "
-                     "using %s (see -material_interpolation)",
-                     table->name, pair[0].wavelength, pair[1].wavelength,
-                     PartNames[table->real_part + (pair == pairs[1])], Between(&Interpolations[0], pair, middle),
-                     Between(&Interpolations[1], pair, middle), table->interpolation->name));
+  PetscCall(WarningsAdd(warnings,
+                        "%s is sparse from %g to %g um: midway, %s is %.3g by linear and %.3g by loglog interpolation; "
+                        "using %s (see -material_interpolation)",
+                        table->name, pair[0].wavelength, pair[1].wavelength,
+                        PartNames[table->real_part + (pair == pairs[1])], Between(&Interpolations[0], pair, middle),
+                        Between(&Interpolations[1], pair, middle), table->interpolation->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,7 +99,7 @@ static const char *RangeHint(Table table, PetscReal wavelength)
   return table->unit_assumed ? "; it states no unit: if that is not um, give -material_unit" : "";
 }
 
-PetscErrorCode TableIndex(Table table, PetscReal wavelength, Notes *notes, PetscScalar *index)
+PetscErrorCode TableIndex(Table table, PetscReal wavelength, Warnings *warnings, PetscScalar *index)
 {
   Node pairs[2][2] = {0}; /* around the wavelength, for the real and the imaginary part */
 
@@ -107,8 +107,8 @@ PetscErrorCode TableIndex(Table table, PetscReal wavelength, Notes *notes, Petsc
   Require(Covers(table, wavelength), "%s covers %.6g to %.6g um, not the wavelength %.6g um%s", table->name,
           table->range[0], table->range[1], wavelength, RangeHint(table, wavelength));
   if (LooksLikeNanometres(table))
-    PetscCall(
-        NotesAdd(notes, "%s states no unit and is read in um, but looks like nm: give -material_unit", table->name));
+    PetscCall(WarningsAdd(warnings, "%s states no unit and is read in um, but looks like nm: give -material_unit",
+                          table->name));
   wavelength = PetscClipInterval(wavelength, table->range[0], table->range[1]);
   for (int i = 0; i < 2; i++)
     if (table->curves[table->real_part + i].count)
@@ -116,6 +116,6 @@ PetscErrorCode TableIndex(Table table, PetscReal wavelength, Notes *notes, Petsc
   if (table->formula.number) pairs[0][0].value = FormulaIndex(&table->formula, wavelength);
   *index = IndexBetween(table, table->interpolation, pairs, wavelength);
   Require(isnormal(cabs(*index)) && creal(*index) >= 0, "%s gives no usable index at %.6g um", table->name, wavelength);
-  PetscCall(WarnIfSparse(table, pairs, wavelength, notes));
+  PetscCall(WarnIfSparse(table, pairs, wavelength, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 #include "material/material.h"
 
+#include "base/broadcast.h"
 #include "base/error.h"
 #include "material/table.h"
 
@@ -37,19 +38,16 @@ static PetscErrorCode ReadDelivery(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Every rank parses the same bytes, and so has the same notes and refusals. */
-static PetscErrorCode LoadTable(MPI_Comm comm, const char *path, const TableOptions *options, Notes *notes,
+/* Every rank parses the same bytes, and so has the same warnings and refusals. */
+static PetscErrorCode LoadTable(MPI_Comm comm, const char *path, const TableOptions *options, Warnings *warnings,
                                 Table *table)
 {
   Delivery file = {.path = path};
 
   PetscFunctionBegin;
   PetscCall(CallOnRoot(comm, ReadDelivery, &file));
-  int size = (int)file.size;
-  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, comm));
-  if (!file.bytes) PetscCall(PetscMalloc(size + 1, &file.bytes));
-  PetscCallMPI(MPI_Bcast(file.bytes, size, MPI_BYTE, 0, comm));
-  const PetscErrorCode code = TableCreate(path, file.bytes, size, options, notes, table);
+  PetscCall(BroadcastCopy(comm, &file.size, &file.bytes));
+  const PetscErrorCode code = TableCreate(path, file.bytes, file.size, options, warnings, table);
   PetscCall(PetscFree(file.bytes));
   PetscFunctionReturn(code);
 }
@@ -95,21 +93,22 @@ static PetscErrorCode SplitAxes(MPI_Comm comm, char *text, char *parts[3], int *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WarnOfGain(const Source *source, PetscScalar index, Notes *notes)
+static PetscErrorCode WarnOfGain(const Source *source, PetscScalar index, Warnings *warnings)
 {
   char line[DESCRIPTION_BYTES];
 
   PetscFunctionBegin;
   if (cimag(index) >= 0) PetscFunctionReturn(PETSC_SUCCESS);
   DescribeSource(source, line);
-  PetscCall(NotesAdd(notes,
-                     "the index %s has a negative imaginary part, which means gain: in the sign convention used here, "
-                     "exp(-iwt), absorption is positive",
-                     line));
+  PetscCall(
+      WarningsAdd(warnings,
+                  "the index %s has a negative imaginary part, which means gain: in the sign convention used here, "
+                  "exp(-iwt), absorption is positive",
+                  line));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadSources(MPI_Comm comm, char *text, const TableOptions *options, Notes *notes,
+static PetscErrorCode ReadSources(MPI_Comm comm, char *text, const TableOptions *options, Warnings *warnings,
                                   Material material)
 {
   const Interpolation *interpolation;
@@ -121,14 +120,14 @@ static PetscErrorCode ReadSources(MPI_Comm comm, char *text, const TableOptions 
   PetscCall(SplitAxes(comm, text, parts, &material->count));
   for (int i = 0; i < material->count; i++) {
     Source *source = &material->sources[i];
-    if (TextToComplex(parts[i], &source->constant)) PetscCall(WarnOfGain(source, source->constant, notes));
-    else PetscCall(LoadTable(comm, parts[i], options, notes, &source->table));
+    if (TextToComplex(parts[i], &source->constant)) PetscCall(WarnOfGain(source, source->constant, warnings));
+    else PetscCall(LoadTable(comm, parts[i], options, warnings, &source->table));
   }
   PetscCall(Finish(material));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MaterialCreate(MPI_Comm comm, const char *text, const TableOptions *options, Notes *notes,
+PetscErrorCode MaterialCreate(MPI_Comm comm, const char *text, const TableOptions *options, Warnings *warnings,
                               Material *material)
 {
   char *copy;
@@ -136,7 +135,7 @@ PetscErrorCode MaterialCreate(MPI_Comm comm, const char *text, const TableOption
   PetscFunctionBegin;
   PetscCall(PetscNew(material));
   PetscCall(PetscStrallocpy(text, &copy));
-  const PetscErrorCode code = ReadSources(comm, copy, options, notes, *material);
+  const PetscErrorCode code = ReadSources(comm, copy, options, warnings, *material);
   PetscCall(PetscFree(copy));
   if (code) PetscCall(MaterialDestroy(material));
   PetscFunctionReturn(code);
@@ -162,14 +161,14 @@ PetscErrorCode MaterialDestroy(Material *material)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MaterialIndex(Material material, PetscReal wavelength, Notes *notes, PetscScalar index[3])
+PetscErrorCode MaterialIndex(Material material, PetscReal wavelength, Warnings *warnings, PetscScalar index[3])
 {
   PetscFunctionBegin;
   for (int axis = 0; axis < 3; axis++) {
     const Source *source = &material->sources[axis % material->count];
     index[axis] = source->constant;
-    if (source->table) PetscCall(TableIndex(source->table, wavelength, notes, &index[axis]));
-    PetscCall(WarnOfGain(source, index[axis], notes));
+    if (source->table) PetscCall(TableIndex(source->table, wavelength, warnings, &index[axis]));
+    PetscCall(WarnOfGain(source, index[axis], warnings));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,7 @@
 /* Refractive indices: constant or from a table, the same along every axis or not. Wavelengths are in vacuum, in um. */
 #pragma once
 
-#include "base/notes.h"
+#include "base/warnings.h"
 
 typedef struct Material_ *Material;
 
@@ -20,11 +20,11 @@ typedef struct {
 
 /* Collective: rank 0 reads the files. The text is an index or the path of a table, or three of those between colons,
    for the particle's x, y and z. The options may be null. */
-PetscErrorCode MaterialCreate(MPI_Comm, const char *text, const TableOptions *, Notes *, Material *);
+PetscErrorCode MaterialCreate(MPI_Comm, const char *text, const TableOptions *, Warnings *, Material *);
 PetscErrorCode MaterialCreateConstant(const PetscScalar index[3], Material *);
 PetscErrorCode MaterialDestroy(Material *);
 
 /* Refuses a wavelength outside a table. */
-PetscErrorCode MaterialIndex(Material, PetscReal wavelength, Notes *, PetscScalar index[3]);
+PetscErrorCode MaterialIndex(Material, PetscReal wavelength, Warnings *, PetscScalar index[3]);
 
 const char *MaterialDescription(Material); /* one line for the report */

@@ -23,14 +23,14 @@ PetscErrorCode TableOptionsResolve(const TableOptions *options, const Unit **uni
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TableChooseUnit(Table table, const Unit *stated, Notes *notes, const Unit **unit)
+PetscErrorCode TableChooseUnit(Table table, const Unit *stated, Warnings *warnings, const Unit **unit)
 {
   PetscFunctionBegin;
   *unit = stated ? stated : table->given_unit ? table->given_unit : UnitFind("um");
   if (!stated && !table->given_unit) table->unit_assumed = PETSC_TRUE;
   if (table->given_unit && *unit != table->given_unit)
-    PetscCall(NotesAdd(notes, "%s has its own unit, %.*s: -material_unit does not apply to it", table->name,
-                       (int)strcspn((*unit)->spellings, " "), (*unit)->spellings));
+    PetscCall(WarningsAdd(warnings, "%s has its own unit, %.*s: -material_unit does not apply to it", table->name,
+                          (int)strcspn((*unit)->spellings, " "), (*unit)->spellings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,7 +83,7 @@ static void NarrowRange(PetscReal range[2], PetscReal low, PetscReal high)
 }
 
 /* Chooses between index and permittivity, and finds where both parts are known. */
-static PetscErrorCode Complete(Table table, Notes *notes)
+static PetscErrorCode Complete(Table table, Warnings *warnings)
 {
   const Curve *curves = table->curves;
   const PetscBool has_n = curves[PART_N].count || table->formula.number;
@@ -106,11 +106,12 @@ static PetscErrorCode Complete(Table table, Notes *notes)
             AT_LINE "n is negative; if the columns hold permittivity, the header must name them eps1 and eps2",
             table->name, curves[PART_N].nodes[i].line);
   if (!curves[real + 1].count)
-    PetscCall(NotesAdd(notes, "%s gives no %s: the material is taken not to absorb", table->name, PartNames[real + 1]));
+    PetscCall(
+        WarningsAdd(warnings, "%s gives no %s: the material is taken not to absorb", table->name, PartNames[real + 1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(Text text, const TableOptions *options, Notes *notes, Table table)
+static PetscErrorCode Read(Text text, const TableOptions *options, Warnings *warnings, Table table)
 {
   static const TableReader readers[] = {TableReadYaml, TableReadDdscat, TableReadColumns};
 
@@ -119,15 +120,15 @@ static PetscErrorCode Read(Text text, const TableOptions *options, Notes *notes,
   PetscCall(TableOptionsResolve(options, &table->given_unit, &table->interpolation));
   for (int i = 0; i < LENGTH_OF(readers) && !table->format; i++) {
     TextRewind(text);
-    PetscCall(readers[i](text, notes, table));
+    PetscCall(readers[i](text, warnings, table));
   }
   Require(table->format, "%s is not a material table: it has no rows of numbers", table->name);
-  PetscCall(Complete(table, notes));
+  PetscCall(Complete(table, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TableCreate(const char *name, const char *bytes, size_t size, const TableOptions *options, Notes *notes,
-                           Table *table)
+PetscErrorCode TableCreate(const char *name, const char *bytes, size_t size, const TableOptions *options,
+                           Warnings *warnings, Table *table)
 {
   Text text;
 
@@ -135,7 +136,7 @@ PetscErrorCode TableCreate(const char *name, const char *bytes, size_t size, con
   *table = NULL;
   PetscCall(TextCreate(name, bytes, size, &text));
   PetscCall(PetscNew(table));
-  const PetscErrorCode code = Read(text, options, notes, *table);
+  const PetscErrorCode code = Read(text, options, warnings, *table);
   PetscCall(TextDestroy(&text));
   if (code) PetscCall(TableDestroy(table));
   PetscFunctionReturn(code);

@@ -1,8 +1,8 @@
 /* One material's refractive index against the wavelength, as a file gives it. */
 #pragma once
 
-#include "base/rows.h"
-#include "base/units.h"
+#include "format/rows.h"
+#include "format/units.h"
 #include "material/formula.h"
 #include "material/material.h"
 
@@ -38,19 +38,19 @@ typedef struct Table_ {
 PetscErrorCode TableOptionsResolve(const TableOptions *, const Unit **, const Interpolation **);
 
 /* Recognises the format by content. The name is for messages. A refusal leaves nothing to free. */
-PetscErrorCode TableCreate(const char *name, const char *bytes, size_t size, const TableOptions *, Notes *, Table *);
+PetscErrorCode TableCreate(const char *name, const char *bytes, size_t size, const TableOptions *, Warnings *, Table *);
 PetscErrorCode TableDestroy(Table *);
 
-PetscErrorCode TableIndex(Table, PetscReal wavelength, Notes *, PetscScalar *index);
+PetscErrorCode TableIndex(Table, PetscReal wavelength, Warnings *, PetscScalar *index);
 void TableDescribe(Table, char *line, size_t size);
 
 /* A reader that finds its format in the text sets table->format and adds the curves. */
-typedef PetscErrorCode (*TableReader)(Text, Notes *, Table);
-PetscErrorCode TableReadYaml(Text, Notes *, Table);
-PetscErrorCode TableReadDdscat(Text, Notes *, Table);
-PetscErrorCode TableReadColumns(Text, Notes *, Table);
+typedef PetscErrorCode (*TableReader)(Text, Warnings *, Table);
+PetscErrorCode TableReadYaml(Text, Warnings *, Table);
+PetscErrorCode TableReadDdscat(Text, Warnings *, Table);
+PetscErrorCode TableReadColumns(Text, Warnings *, Table);
 
 /* For readers: the unit that the file states, else the user's, else um. */
-PetscErrorCode TableChooseUnit(Table, const Unit *stated, Notes *, const Unit **);
+PetscErrorCode TableChooseUnit(Table, const Unit *stated, Warnings *, const Unit **);
 /* For readers: column `value` of the rows against column `abscissa`, which is in the unit. */
 PetscErrorCode TableAddCurve(Table, Part, const Rows *, int abscissa, const Unit *, int value);

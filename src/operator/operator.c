@@ -1,13 +1,13 @@
 #include "operator/operator.h"
 
-#include "operator/circle.h"
+#include "convolution/circle.h"
 
 typedef struct {
   Sectors sectors;
   Dipoles dipoles;
   Convolution coupling[2]; /* exact, and perhaps rough */
   PetscBool rough;
-  Surround surround;
+  Scaling scaling;
   int sector;
 } Operator;
 
@@ -44,7 +44,7 @@ static PetscErrorCode MatMult_Dipoles(Mat mat, Vec x, Vec y)
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
-  PetscCall(ConvolutionApply(op->coupling[op->rough], op->sector, &op->surround, x, y));
+  PetscCall(ConvolutionApply(op->coupling[op->rough], op->sector, &op->scaling, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,13 +115,12 @@ PetscErrorCode OperatorSetWave(Mat mat, const Wave *wave)
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
   const Dipoles *dipoles = &op->dipoles;
-  op->surround.has_diagonal = PETSC_TRUE;
+  op->scaling.has_diagonal = PETSC_TRUE;
   for (int d = 0; d < op->sectors->sites->lattice->domains; d++)
     for (int c = 0; c < 3; c++) {
       const PetscScalar m = dipoles->index[d][c];
-      op->surround.scale[d][c] = m != 1;
-      op->surround.diagonal[d][c] =
-          m != 1 ? PolarizabilityInverse(dipoles->polarizability, m, dipoles->kd, wave, c) : 1;
+      op->scaling.scale[d][c] = m != 1;
+      op->scaling.diagonal[d][c] = m != 1 ? PolarizabilityInverse(dipoles->polarizability, m, dipoles->kd, wave, c) : 1;
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -166,7 +165,7 @@ PetscErrorCode OperatorMask(Mat mat, Vec vector)
   PetscCall(MatShellGetContext(mat, &op));
   PetscCall(VecGetArray(vector, &values));
   for (PetscInt i = 0; i < op->sectors->cells; i++)
-    for (int c = 0; c < 3; c++) values[3 * i + c] *= op->surround.scale[op->sectors->cell[i].domain][c];
+    for (int c = 0; c < 3; c++) values[3 * i + c] *= op->scaling.scale[op->sectors->cell[i].domain][c];
   PetscCall(VecRestoreArray(vector, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,8 +1,8 @@
 /* The matrix 1/alpha - G on one sector at a time, as a MatShell. It is complex symmetric. */
 #pragma once
 
-#include "operator/convolution.h"
-#include "operator/dipoles.h"
+#include "convolution/convolution.h"
+#include "physics/dipoles.h"
 
 #include <petscmat.h>
 

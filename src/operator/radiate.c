@@ -7,16 +7,16 @@ PetscErrorCode Radiate(Sites sites, const Interaction *interaction, PetscReal kd
 {
   Sectors whole;
   Convolution coupling;
-  Surround surround = {0};
+  Scaling scaling = {0};
   Vec x, y;
 
   PetscFunctionBegin;
-  for (int d = 0; d < MAX_DOMAINS; d++) surround.scale[d][0] = surround.scale[d][1] = surround.scale[d][2] = 1;
+  for (int d = 0; d < MAX_DOMAINS; d++) scaling.scale[d][0] = scaling.scale[d][1] = scaling.scale[d][2] = 1;
   PetscCall(SectorsCreate(sites, 0, &whole));
   PetscCall(CouplingCreate(whole, interaction, kd, 1, &coupling));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, 3 * sites->count, (const PetscScalar *)moments, &x));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, 3 * sites->count, (PetscScalar *)field, &y));
-  PetscCall(ConvolutionApply(coupling, 0, &surround, x, y));
+  PetscCall(ConvolutionApply(coupling, 0, &scaling, x, y));
   PetscCall(VecScale(y, -1));
   PetscCall(VecDestroy(&y));
   PetscCall(VecDestroy(&x));
@@ -31,7 +31,7 @@ PetscReal RadiateBytes(const int size[3], int ranks)
   int axis[3];
 
   OrderAxes(size, axis, extent.size);
-  extent.bundles = ((extent.size[1] + 1) / 2) * ((extent.size[2] + 1) / 2);
+  extent.orbits = ((extent.size[1] + 1) / 2) * ((extent.size[2] + 1) / 2);
   const ConvolutionForm form = OperatorForm(extent.size);
   const ConvolutionCost cost = ConvolutionForecast(&extent, &form);
   return cost.symbol_bytes + cost.stage_bytes + PetscMax(cost.scratch_bytes, cost.prepare_bytes) +

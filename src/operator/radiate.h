@@ -1,7 +1,7 @@
 #pragma once
 
-#include "operator/interaction.h"
-#include "operator/sites.h"
+#include "layout/sites.h"
+#include "physics/interaction.h"
 
 /* Collective. The field G P that the moments on all other sites make at each site, by one convolution. */
 PetscErrorCode Radiate(Sites, const Interaction *, PetscReal kd, const Phasor moments[], Phasor field[]);

@@ -49,7 +49,8 @@ static PetscErrorCode CheckVoxelListSize(Lattice voxels, const Resolution *wante
 }
 
 /* Leaves the void domains out, and subdivides. */
-static PetscErrorCode KeepMatter(Lattice all, int factor, const Resolution *wanted, Notes *notes, Lattice *lattice)
+static PetscErrorCode KeepMatter(Lattice all, int factor, const Resolution *wanted, Warnings *warnings,
+                                 Lattice *lattice)
 {
   PetscBool dropped[MAX_DOMAINS] = {PETSC_FALSE};
   GlobalIndex kept = 0;
@@ -61,21 +62,22 @@ static PetscErrorCode KeepMatter(Lattice all, int factor, const Resolution *want
         wanted->void_material[material[0]] && wanted->void_material[material[1]] && wanted->void_material[material[2]];
     if (dropped[domain]) continue;
     kept += all->domain_sites[domain];
-    if (!all->domain_sites[domain] && all->sites) PetscCall(NotesAdd(notes, "material %d has no voxels", domain + 1));
+    if (!all->domain_sites[domain] && all->sites)
+      PetscCall(WarningsAdd(warnings, "material %d has no voxels", domain + 1));
   }
   Require(kept, "the particle has no voxels%s", all->sites ? " but those with the index of the host" : "");
   PetscCall(LatticeRefine(all, factor, dropped, lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DiscretizeVoxelList(Lattice voxels, const Resolution *wanted, Notes *notes, Lattice *lattice,
-                                          PetscReal *voxel_size)
+static PetscErrorCode DiscretizeVoxelList(Lattice voxels, const Resolution *wanted, Warnings *warnings,
+                                          Lattice *lattice, PetscReal *voxel_size)
 {
   const int factor = PetscMax(wanted->subdivision, 1);
 
   PetscFunctionBegin;
   PetscCall(CheckVoxelListSize(voxels, wanted));
-  PetscCall(KeepMatter(voxels, factor, wanted, notes, lattice));
+  PetscCall(KeepMatter(voxels, factor, wanted, warnings, lattice));
   *voxel_size = wanted->voxel_size > 0 ? wanted->voxel_size / factor
                                        : cbrt(BallVolume(wanted->eq_radius) / (PetscReal)(*lattice)->sites);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -120,7 +122,7 @@ static PetscErrorCode ChooseGrid(const Body *body, PetscReal volume, PetscReal s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Voxelize(Particle particle, const Grid *grid, const Resolution *wanted, Notes *notes,
+static PetscErrorCode Voxelize(Particle particle, const Grid *grid, const Resolution *wanted, Warnings *warnings,
                                Lattice *lattice)
 {
   Lattice all;
@@ -133,23 +135,23 @@ static PetscErrorCode Voxelize(Particle particle, const Grid *grid, const Resolu
            grid->size[0], grid->size[1], grid->size[2]);
   }
   all->domains = particle->body.domains;
-  const PetscErrorCode code = KeepMatter(all, 1, wanted, notes, lattice);
+  const PetscErrorCode code = KeepMatter(all, 1, wanted, warnings, lattice);
   PetscCall(LatticeDestroy(&all));
   PetscFunctionReturn(code);
 }
 
-static PetscErrorCode WarnOfPoorFit(PetscReal excess, PetscBool corrected, Notes *notes)
+static PetscErrorCode WarnOfPoorFit(PetscReal excess, PetscBool corrected, Warnings *warnings)
 {
   char effect[80] = "";
 
   if (corrected)
     (void)snprintf(effect, sizeof effect, ", so the volume correction scales its lengths by %.2f", 1 / cbrt(excess));
-  return NotesAdd(notes,
-                  "the voxels fit the shape poorly: they have %.3g times its volume%s; choose a finer resolution",
-                  excess, effect);
+  return WarningsAdd(warnings,
+                     "the voxels fit the shape poorly: they have %.3g times its volume%s; choose a finer resolution",
+                     excess, effect);
 }
 
-static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted, Notes *notes, Lattice *lattice,
+static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted, Warnings *warnings, Lattice *lattice,
                                      PetscReal *voxel_size)
 {
   const Body *body = &particle->body;
@@ -164,43 +166,43 @@ static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted
   Require(volume > 0, "the whole particle has the index of the host, and scatters nothing");
   if (wanted->eq_radius > 0) scale = wanted->eq_radius * cbrt(BallVolume(1) / volume);
   PetscCall(ChooseGrid(body, volume, scale, wanted, &grid));
-  PetscCall(Voxelize(particle, &grid, wanted, notes, lattice));
+  PetscCall(Voxelize(particle, &grid, wanted, warnings, lattice));
 
   const PetscReal excess = (PetscReal)(*lattice)->sites * pow(grid.spacing, 3) / volume;
   *voxel_size = scale * grid.spacing / (wanted->volume_correction ? cbrt(excess) : 1);
-  if (fabs(excess - 1) > POOR_VOLUME) PetscCall(WarnOfPoorFit(excess, wanted->volume_correction, notes));
+  if (fabs(excess - 1) > POOR_VOLUME) PetscCall(WarnOfPoorFit(excess, wanted->volume_correction, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WarnIfThin(Lattice lattice, Notes *notes)
+static PetscErrorCode WarnIfThin(Lattice lattice, Warnings *warnings)
 {
   PetscReal least = FEW_VOXELS;
   int thinnest = -1;
 
   PetscFunctionBegin;
-  for (int axis = 0; axis < 3 && notes; axis++) {
+  for (int axis = 0; axis < 3 && warnings; axis++) {
     const PetscReal chord = LatticeMeanChord(lattice, axis);
     if (chord < least) thinnest = axis;
     least = PetscMin(least, chord);
   }
   if (thinnest >= 0)
-    PetscCall(NotesAdd(notes,
-                       "the particle is only a few voxels thick (%.2g along %c on average), so results are rough; "
-                       "-extrapolate shows how rough",
-                       least, "xyz"[thinnest]));
+    PetscCall(WarningsAdd(warnings,
+                          "the particle is only a few voxels thick (%.2g along %c on average), so results are rough; "
+                          "-extrapolate shows how rough",
+                          least, "xyz"[thinnest]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ParticleDiscretize(Particle particle, const Resolution *wanted, Notes *notes, Lattice *lattice,
+PetscErrorCode ParticleDiscretize(Particle particle, const Resolution *wanted, Warnings *warnings, Lattice *lattice,
                                   PetscReal *voxel_size)
 {
   PetscFunctionBegin;
   *lattice = NULL;
   PetscCall(CheckResolution(wanted));
   if (ParticleIsVoxelList(particle))
-    PetscCall(DiscretizeVoxelList(particle->voxels, wanted, notes, lattice, voxel_size));
-  else PetscCall(DiscretizeBody(particle, wanted, notes, lattice, voxel_size));
+    PetscCall(DiscretizeVoxelList(particle->voxels, wanted, warnings, lattice, voxel_size));
+  else PetscCall(DiscretizeBody(particle, wanted, warnings, lattice, voxel_size));
   ParticleDescribe(particle, wanted->eq_radius > 0);
-  PetscCall(WarnIfThin(*lattice, notes));
+  PetscCall(WarnIfThin(*lattice, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

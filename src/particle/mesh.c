@@ -141,7 +141,7 @@ static PetscErrorCode Orient(Surface *surface)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RequireClosed(Surface *surface, Notes *notes)
+static PetscErrorCode RequireClosed(Surface *surface, Warnings *warnings)
 {
   PetscFunctionBegin;
   PetscCall(MatchEdges(surface));
@@ -152,7 +152,8 @@ static PetscErrorCode RequireClosed(Surface *surface, Notes *notes)
   PetscCall(MatchEdges(surface));
   Require(!surface->opposed, "%s: the faces disagree about the inside at %d edges; remove repeated and inner faces",
           surface->name, surface->opposed);
-  PetscCall(NotesAdd(notes, "%s: some faces pointed against their neighbours, and were turned round", surface->name));
+  PetscCall(
+      WarningsAdd(warnings, "%s: some faces pointed against their neighbours, and were turned round", surface->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -183,7 +184,7 @@ static void Integrate(const Surface *surface, PetscReal quantum, PetscReal *volu
 
 /* The divergence theorem counts twice where parts overlap, and subtracts a part that is inside out. Rays tell by how
    much. */
-static PetscErrorCode Measure(const Surface *surface, Notes *notes, Body *body)
+static PetscErrorCode Measure(const Surface *surface, Warnings *warnings, Body *body)
 {
   PetscReal net, shadow;
   SampledVolume sampled;
@@ -195,17 +196,19 @@ static PetscErrorCode Measure(const Surface *surface, Notes *notes, Body *body)
   if (fabs(sampled.covered - fabs(sampled.net)) > 1e-5 * sampled.covered) {
     PetscCall(MeshSampleVolume(body, FINE_RAYS, &sampled));
     body->volume[0] += sampled.covered - fabs(sampled.net);
-    PetscCall(NotesAdd(notes,
-                       "%s: parts of the mesh overlap or are inside out; the particle is their union, and only a part "
-                       "whose faces point inwards makes a cavity in another",
-                       surface->name));
+    PetscCall(
+        WarningsAdd(warnings,
+                    "%s: parts of the mesh overlap or are inside out; the particle is their union, and only a part "
+                    "whose faces point inwards makes a cavity in another",
+                    surface->name));
   }
   Require(body->volume[0] > SLIVER * MeshQuantum(body) * shadow, "%s: the mesh encloses no volume", surface->name);
   body->thickness = body->volume[0] / shadow;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MeshCreate(const char *name, GlobalIndex count, const PetscReal coordinates[], Notes *notes, Body *body)
+PetscErrorCode MeshCreate(const char *name, GlobalIndex count, const PetscReal coordinates[], Warnings *warnings,
+                          Body *body)
 {
   Surface surface = {.name = name};
   PetscReal center[3] = {0, 0, 0};
@@ -220,10 +223,10 @@ PetscErrorCode MeshCreate(const char *name, GlobalIndex count, const PetscReal c
   body->part_bytes = surface.count * sizeof(Triangle);
 
   PetscCall(PetscMalloc1(3 * count, &surface.neighbors));
-  const PetscErrorCode code = RequireClosed(&surface, notes);
+  const PetscErrorCode code = RequireClosed(&surface, warnings);
   PetscCall(PetscFree(surface.neighbors));
   PetscCall(code);
   qsort(surface.triangles, surface.count, sizeof(Triangle), CompareBottoms);
-  PetscCall(Measure(&surface, notes, body));
+  PetscCall(Measure(&surface, warnings, body));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

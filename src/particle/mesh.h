@@ -2,7 +2,7 @@
    is decided exactly. */
 #pragma once
 
-#include "base/notes.h"
+#include "base/warnings.h"
 #include "particle/body.h"
 
 /* The longest side of the box, in the unit of the vertices. Twice its square fits in 64 bits. */
@@ -16,7 +16,7 @@ typedef struct {
 } Triangle;
 
 /* Makes a body of triangles, given as nine coordinates each; refuses an open surface. `name` is the file's. */
-PetscErrorCode MeshCreate(const char *name, GlobalIndex count, const PetscReal coordinates[], Notes *, Body *);
+PetscErrorCode MeshCreate(const char *name, GlobalIndex count, const PetscReal coordinates[], Warnings *, Body *);
 
 /* These two are for a body whose parts are triangles, sorted by their lowest z. */
 PetscErrorCode MeshVoxelize(const Body *, const Grid *, Lattice *);

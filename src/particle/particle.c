@@ -1,5 +1,6 @@
 #include "particle/source.h"
 
+#include "base/broadcast.h"
 #include "base/error.h"
 #include "particle/shapes.h"
 #include "particle/transform.h"
@@ -20,28 +21,29 @@ void ParticleDescribe(Particle particle, PetscBool by_eq_radius)
   (void)snprintf(particle->description, sizeof particle->description, "%s%s", particle->summary, size);
 }
 
-static PetscErrorCode ReadShapeFile(const char *name, const char *bytes, size_t size, Notes *notes, Particle particle)
+static PetscErrorCode ReadShapeFile(const char *name, const char *bytes, size_t size, Warnings *warnings,
+                                    Particle particle)
 {
   PetscBool is_mesh;
   Text text;
 
   PetscFunctionBegin;
-  PetscCall(ReadBinaryMesh(name, bytes, size, notes, particle, &is_mesh));
+  PetscCall(ReadBinaryMesh(name, bytes, size, warnings, particle, &is_mesh));
   if (is_mesh) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TextCreate(name, bytes, size, &text));
-  PetscErrorCode code = ReadTextMesh(text, notes, particle, &is_mesh);
-  if (!code && !is_mesh) code = ReadVoxelList(text, notes, particle);
+  PetscErrorCode code = ReadTextMesh(text, warnings, particle, &is_mesh);
+  if (!code && !is_mesh) code = ReadVoxelList(text, warnings, particle);
   PetscCall(TextDestroy(&text));
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode ParticleParse(ParticleFile kind, const char *name, const char *bytes, size_t size, Notes *notes,
+PetscErrorCode ParticleParse(ParticleFile kind, const char *name, const char *bytes, size_t size, Warnings *warnings,
                              Particle *particle)
 {
   PetscFunctionBegin;
   PetscCall(PetscNew(particle));
   const PetscErrorCode code =
-      (kind == FILE_OF_SPHERES ? ReadSphereList : ReadShapeFile)(name, bytes, size, notes, *particle);
+      (kind == FILE_OF_SPHERES ? ReadSphereList : ReadShapeFile)(name, bytes, size, warnings, *particle);
   if (code) PetscCall(ParticleDestroy(particle));
   else ParticleDescribe(*particle, PETSC_FALSE);
   PetscFunctionReturn(code);
@@ -50,7 +52,7 @@ PetscErrorCode ParticleParse(ParticleFile kind, const char *name, const char *by
 typedef struct {
   ParticleFile kind;
   const char *path;
-  Notes *notes;
+  Warnings *warnings;
   Particle *particle;
 } Load;
 
@@ -62,7 +64,7 @@ static PetscErrorCode LoadFile(void *context)
 
   PetscFunctionBegin;
   PetscCall(FileRead(load->path, &bytes, &size));
-  const PetscErrorCode code = ParticleParse(load->kind, load->path, bytes, size, load->notes, load->particle);
+  const PetscErrorCode code = ParticleParse(load->kind, load->path, bytes, size, load->warnings, load->particle);
   PetscCall(PetscFree(bytes));
   PetscFunctionReturn(code);
 }
@@ -72,27 +74,28 @@ static PetscErrorCode LoadEverywhere(MPI_Comm comm, Load load)
   PetscFunctionBegin;
   *load.particle = NULL;
   PetscCall(CallOnRoot(comm, LoadFile, &load));
-  PetscCall(BroadcastCopy(comm, sizeof **load.particle, load.particle));
+  PetscCall(BroadcastCopy(comm, &(size_t){sizeof **load.particle}, load.particle));
   Particle particle = *load.particle;
   if (ParticleIsVoxelList(particle)) PetscCall(LatticeBroadcast(comm, &particle->voxels));
-  else PetscCall(BroadcastCopy(comm, particle->body.part_bytes, &particle->body.parts));
+  else PetscCall(BroadcastCopy(comm, &(size_t){particle->body.part_bytes}, &particle->body.parts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ParticleCreateFromFile(MPI_Comm comm, const char *path, Notes *notes, Particle *particle)
+PetscErrorCode ParticleCreateFromFile(MPI_Comm comm, const char *path, Warnings *warnings, Particle *particle)
 {
-  return LoadEverywhere(comm, (Load){FILE_OF_SHAPE, path, notes, particle});
+  return LoadEverywhere(comm, (Load){FILE_OF_SHAPE, path, warnings, particle});
 }
 
 PetscErrorCode ParticleCreateShape(MPI_Comm comm, const char *name, int count, const ShapeArgument arguments[],
-                                   Notes *notes, Particle *particle)
+                                   Warnings *warnings, Particle *particle)
 {
   BuiltShape built;
 
   PetscFunctionBegin;
   *particle = NULL;
   PetscCall(ShapeBuild(name, count, arguments, &built));
-  if (built.spheres) PetscFunctionReturn(LoadEverywhere(comm, (Load){FILE_OF_SPHERES, built.spheres, notes, particle}));
+  if (built.spheres)
+    PetscFunctionReturn(LoadEverywhere(comm, (Load){FILE_OF_SPHERES, built.spheres, warnings, particle}));
   PetscCall(PetscNew(particle));
   **particle = (struct Particle_){.source = SOURCE_SHAPE, .body = built.body, .unit = built.sized ? 1 : 0};
   memcpy((*particle)->summary, built.summary, sizeof built.summary);

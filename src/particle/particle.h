@@ -1,7 +1,7 @@
 /* A particle as the user gave it (a built-in shape, a mesh or a voxel list), and its lattice at a resolution. */
 #pragma once
 
-#include "base/notes.h"
+#include "base/warnings.h"
 #include "particle/lattice.h"
 
 typedef struct Particle_ *Particle;
@@ -28,15 +28,16 @@ typedef struct {
   const char *option, *value;
 } ShapeArgument;
 
-/* Both are collective: rank 0 reads the files, and alone gets their notes. A missing parameter, or one that the shape
-   lacks, is refused. */
-PetscErrorCode ParticleCreateShape(MPI_Comm, const char *name, int count, const ShapeArgument[], Notes *, Particle *);
-PetscErrorCode ParticleCreateFromFile(MPI_Comm, const char *path, Notes *, Particle *);
+/* Both are collective: rank 0 reads the files, and alone gets their warnings. A missing parameter, or one that the
+   shape lacks, is refused. */
+PetscErrorCode ParticleCreateShape(MPI_Comm, const char *name, int count, const ShapeArgument[], Warnings *,
+                                   Particle *);
+PetscErrorCode ParticleCreateFromFile(MPI_Comm, const char *path, Warnings *, Particle *);
 
 typedef enum { FILE_OF_SHAPE, FILE_OF_SPHERES } ParticleFile; /* as -shape_file and -shape_spheres take */
 
 /* Not collective. From the bytes of a file, whose name is for messages. */
-PetscErrorCode ParticleParse(ParticleFile, const char *name, const char *bytes, size_t size, Notes *, Particle *);
+PetscErrorCode ParticleParse(ParticleFile, const char *name, const char *bytes, size_t size, Warnings *, Particle *);
 /* Takes the lattice over. */
 PetscErrorCode ParticleCreateFromLattice(Lattice, Particle *);
 PetscErrorCode ParticleDestroy(Particle *);
@@ -61,4 +62,4 @@ typedef struct {
 } Resolution;
 
 /* Not collective. Gives a new lattice, and the side of its voxels in um. */
-PetscErrorCode ParticleDiscretize(Particle, const Resolution *, Notes *, Lattice *, PetscReal *voxel_size);
+PetscErrorCode ParticleDiscretize(Particle, const Resolution *, Warnings *, Lattice *, PetscReal *voxel_size);

@@ -1,7 +1,7 @@
 #include "particle/shapes.h"
 
 #include "base/error.h"
-#include "base/units.h"
+#include "format/units.h"
 #include "particle/solid.h"
 
 typedef enum { VALUE_LENGTH, VALUE_REAL, VALUE_WHOLE, VALUE_FRACTIONS, VALUE_PATH } ValueKind;

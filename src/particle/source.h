@@ -1,7 +1,7 @@
 /* What a Particle holds, and the readers that fill it. A reader's refusal leaves the particle fit to be destroyed. */
 #pragma once
 
-#include "base/text.h"
+#include "format/text.h"
 #include "particle/body.h"
 #include "particle/particle.h"
 
@@ -18,11 +18,11 @@ struct Particle_ {
 
 void ParticleDescribe(Particle, PetscBool by_eq_radius);
 
-PetscErrorCode ReadVoxelList(Text, Notes *, Particle);
+PetscErrorCode ReadVoxelList(Text, Warnings *, Particle);
 
-PetscErrorCode ReadSphereList(const char *name, const char *bytes, size_t size, Notes *, Particle);
+PetscErrorCode ReadSphereList(const char *name, const char *bytes, size_t size, Warnings *, Particle);
 PetscErrorCode SpheresVoxelize(const Body *, const Grid *, Lattice *);
 
 /* Each reads nothing, and leaves *found false, if the file is no mesh of its kind. */
-PetscErrorCode ReadBinaryMesh(const char *name, const char *bytes, size_t size, Notes *, Particle, PetscBool *found);
-PetscErrorCode ReadTextMesh(Text, Notes *, Particle, PetscBool *found);
+PetscErrorCode ReadBinaryMesh(const char *name, const char *bytes, size_t size, Warnings *, Particle, PetscBool *found);
+PetscErrorCode ReadTextMesh(Text, Warnings *, Particle, PetscBool *found);

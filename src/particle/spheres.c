@@ -3,8 +3,8 @@
 #include "particle/source.h"
 
 #include "base/error.h"
-#include "base/rows.h"
-#include "base/units.h"
+#include "format/rows.h"
+#include "format/units.h"
 
 #include <strings.h>
 
@@ -289,7 +289,7 @@ static PetscErrorCode MakeCluster(const char *name, const Rows *rows, Particle p
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode ReadSphereList(const char *name, const char *bytes, size_t size, Notes *notes PETSC_UNUSED,
+PetscErrorCode ReadSphereList(const char *name, const char *bytes, size_t size, Warnings *warnings PETSC_UNUSED,
                               Particle particle)
 {
   Rows rows;

@@ -1,5 +1,6 @@
 #include "particle/transform.h"
 
+#include "base/broadcast.h"
 #include "base/error.h"
 
 #define MAX_SIDE 1e6
@@ -95,27 +96,13 @@ PetscErrorCode LatticeRefine(Lattice coarse, int factor, const PetscBool dropped
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode BroadcastCopy(MPI_Comm comm, size_t size, void *pointer)
-{
-  const size_t chunk = (size_t)1 << 30;
-  char **bytes = pointer;
-  PetscMPIInt rank;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank > 0) PetscCall(PetscMalloc(size, bytes));
-  for (size_t done = 0; done < size; done += chunk)
-    PetscCallMPI(MPI_Bcast(*bytes + done, (int)PetscMin(chunk, size - done), MPI_BYTE, 0, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode LatticeBroadcast(MPI_Comm comm, Lattice *lattice)
 {
   PetscFunctionBegin;
-  PetscCall(BroadcastCopy(comm, sizeof **lattice, lattice));
+  PetscCall(BroadcastCopy(comm, &(size_t){sizeof **lattice}, lattice));
   const GlobalIndex rows = (GlobalIndex)(*lattice)->size[1] * (*lattice)->size[2];
-  PetscCall(BroadcastCopy(comm, (rows + 1) * sizeof(GlobalIndex), &(*lattice)->row_start));
-  PetscCall(BroadcastCopy(comm, (*lattice)->row_start[rows] * sizeof(Run), &(*lattice)->runs));
+  PetscCall(BroadcastCopy(comm, &(size_t){(rows + 1) * sizeof(GlobalIndex)}, &(*lattice)->row_start));
+  PetscCall(BroadcastCopy(comm, &(size_t){(*lattice)->row_start[rows] * sizeof(Run)}, &(*lattice)->runs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

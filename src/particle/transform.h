@@ -15,8 +15,5 @@ PetscErrorCode LatticeRefine(Lattice, int factor, const PetscBool dropped[MAX_DO
 
 /* Collective. Gives the other ranks, which have none yet, a copy of rank 0's lattice. */
 PetscErrorCode LatticeBroadcast(MPI_Comm, Lattice *);
-/* Collective. The same for any bytes, for which the other ranks allocate room. */
-PetscErrorCode BroadcastCopy(MPI_Comm, size_t size, void *pointer);
-
 /* The mean length, in voxels, of the unbroken lines of voxels along an axis. */
 PetscReal LatticeMeanChord(Lattice, int axis);

@@ -1,7 +1,7 @@
 /* The inverse of 1/alpha - G at one frequency: the symbols of the circulant preconditioners. */
 #pragma once
 
-#include "operator/convolution.h"
+#include "convolution/convolution.h"
 
 #include <petscblaslapack.h>
 

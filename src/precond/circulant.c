@@ -9,7 +9,7 @@ typedef struct {
   const Interaction *interaction;
   PetscReal kd;
   Phasor diagonal; /* along U, V and W */
-  Surround surround;
+  Scaling scaling;
   Convolution convolution;
   int sector;
 } Circulant;
@@ -35,7 +35,7 @@ static void ChooseMaterial(Circulant *circulant, const Dipoles *dipoles, const W
     circulant->diagonal[a] = PolarizabilityInverse(dipoles->polarizability, m, dipoles->kd, wave, c);
     for (int d = 0; d < sites->lattice->domains; d++)
       if (dipoles->index[d][c] != 1)
-        circulant->surround.scale[d][c] =
+        circulant->scaling.scale[d][c] =
             sqrt(cabs(circulant->diagonal[a]) /
                  cabs(PolarizabilityInverse(dipoles->polarizability, dipoles->index[d][c], dipoles->kd, wave, c)));
     circulant->diagonal[a] -= 4 * M_PI * I * circulant->form.damping;
@@ -47,10 +47,10 @@ static PetscErrorCode MakeWindows(const Circulant *circulant, PetscReal plane[],
   Sites sites = circulant->sectors->sites;
   const int *size = sites->size, levels = circulant->form.convolution.embedding.levels;
 
-  for (int w = 0; w < size[2]; w++) depth[w] = levels > 2 ? Triangle(w, size[2]) : 1;
+  for (int w = 0; w < size[2]; w++) depth[w] = levels > 2 ? ChanWeight(w, size[2]) : 1;
   if (circulant->form.shape_window) return ShadowOverlap(sites, plane);
   for (int v = 0; v < size[1]; v++)
-    for (int u = 0; u < size[0]; u++) *plane++ = Triangle(u, size[0]) * (levels > 1 ? Triangle(v, size[1]) : 1);
+    for (int u = 0; u < size[0]; u++) *plane++ = ChanWeight(u, size[0]) * (levels > 1 ? ChanWeight(v, size[1]) : 1);
   return PETSC_SUCCESS;
 }
 
@@ -107,7 +107,7 @@ static PetscErrorCode PCApply_Circulant(PC pc, Vec x, Vec y)
   PetscFunctionBegin;
   PetscCall(PCShellGetContext(pc, &circulant));
   PetscCall(CirculantSetSector(pc, circulant->sector));
-  PetscCall(ConvolutionApply(circulant->convolution, circulant->sector, &circulant->surround, x, y));
+  PetscCall(ConvolutionApply(circulant->convolution, circulant->sector, &circulant->scaling, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

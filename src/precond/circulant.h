@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "operator/convolution.h"
-#include "operator/dipoles.h"
+#include "convolution/convolution.h"
+#include "physics/dipoles.h"
 
 #include <petscpc.h>
 

@@ -48,7 +48,7 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
                      .sites = (PetscReal)lattice->sites,
                      .steps = 1};
   OrderAxes(lattice->size, axis, extent->size);
-  PetscCall(CountBundles(lattice, &extent->bundles));
+  PetscCall(CountOrbits(lattice, &extent->orbits));
   survey->filling = survey->sites / extent->size[0] / extent->size[1] / extent->size[2];
   survey->mixture = lattice->domain_sites[CommonestDomain(lattice)] < lattice->sites;
   const PetscReal half_length = 0.5 * dipoles->kd * extent->size[0];

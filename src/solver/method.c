@@ -1,8 +1,8 @@
 /* The choice of a preconditioner, and the memory that follows from it. */
 #include "solver/state.h"
 
+#include "convolution/circle.h"
 #include "krylov/cocg.h"
-#include "operator/circle.h"
 #include "operator/operator.h"
 #include "solver/estimate.h"
 

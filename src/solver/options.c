@@ -1,7 +1,7 @@
 #include "solver/state.h"
 
 #include "base/error.h"
-#include "base/units.h"
+#include "format/units.h"
 
 /* An option's value; empty if it is not given. */
 typedef struct {

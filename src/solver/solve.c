@@ -302,25 +302,26 @@ static PetscErrorCode SolveSectors(Solver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode NoteRecoveries(const Solve *solve, Notes *notes)
+static PetscErrorCode NoteRecoveries(const Solve *solve, Warnings *warnings)
 {
   const CocgRecoveries *recoveries = &solve->recoveries;
 
   PetscFunctionBegin;
   if (solve->too_hard)
-    PetscCall(NotesAdd(notes, "convergence was slow, so COCG was restarted with all its work in double precision"));
-  if (recoveries->breakdowns)
-    PetscCall(NotesAdd(notes, "COCG broke down and was restarted; the residual reported is the true one"));
-  if (recoveries->stagnations) PetscCall(NotesAdd(notes, "COCG stagnated and was restarted"));
-  if (recoveries->fell_back) PetscCall(NotesAdd(notes, "restarts did not help COCG, so GMRES took over"));
-  if (recoveries->drifts)
     PetscCall(
-        NotesAdd(notes, "the KSP stopped short of the tolerance on the true residual, and was restarted from there"));
+        WarningsAdd(warnings, "convergence was slow, so COCG was restarted with all its work in double precision"));
+  if (recoveries->breakdowns)
+    PetscCall(WarningsAdd(warnings, "COCG broke down and was restarted; the residual reported is the true one"));
+  if (recoveries->stagnations) PetscCall(WarningsAdd(warnings, "COCG stagnated and was restarted"));
+  if (recoveries->fell_back) PetscCall(WarningsAdd(warnings, "restarts did not help COCG, so GMRES took over"));
+  if (recoveries->drifts)
+    PetscCall(WarningsAdd(warnings,
+                          "the KSP stopped short of the tolerance on the true residual, and was restarted from there"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolverSolve(Solver solver, const Wave *wave, const Phasor incident[], PetscBool guess, Phasor moments[],
-                           Notes *notes, SolverOutcome *outcome)
+                           Warnings *warnings, SolverOutcome *outcome)
 {
   Solve solve = {.incident = incident, .moments = moments, .guess = guess, .outcome = outcome};
 
@@ -334,6 +335,6 @@ PetscErrorCode SolverSolve(Solver solver, const Wave *wave, const Phasor inciden
   PetscCall(code);
   outcome->stopped &= !outcome->converged || solve.progress.sector < solve.progress.sectors;
   outcome->converged &= !outcome->stopped;
-  PetscCall(NoteRecoveries(&solve, notes));
+  PetscCall(NoteRecoveries(&solve, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

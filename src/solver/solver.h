@@ -2,9 +2,9 @@
    the true residual. All calls that return an error code are collective. */
 #pragma once
 
-#include "base/notes.h"
-#include "operator/dipoles.h"
-#include "operator/sites.h"
+#include "base/warnings.h"
+#include "layout/sites.h"
+#include "physics/dipoles.h"
 
 #include <petscksp.h>
 
@@ -73,5 +73,5 @@ typedef struct {
 } SolverOutcome;
 
 /* With `guess`, starts from the moments given, where they are better than nothing. */
-PetscErrorCode SolverSolve(Solver, const Wave *, const Phasor incident[], PetscBool guess, Phasor moments[], Notes *,
+PetscErrorCode SolverSolve(Solver, const Wave *, const Phasor incident[], PetscBool guess, Phasor moments[], Warnings *,
                            SolverOutcome *);

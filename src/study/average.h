@@ -9,7 +9,7 @@
    Every rank holds its own copy, and only AverageGather() communicates. */
 #pragma once
 
-#include "field/cross_sections.h"
+#include "observe/cross_sections.h"
 
 typedef struct Average_ *Average;
 

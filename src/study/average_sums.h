@@ -1,7 +1,7 @@
 /* What an average sums over directions, and how its results follow from the sums. */
 #pragma once
 
-#include "field/cross_sections.h"
+#include "observe/cross_sections.h"
 
 /* Doubles and nothing else. */
 typedef struct {

@@ -6,9 +6,9 @@
      checksums              of the record, and the sum of those of the sites, each as two halves of 32 bits */
 #include "study/checkpoint.h"
 
-#include "base/archive.h"
 #include "base/error.h"
 #include "base/hash.h"
+#include "format/archive.h"
 
 #include <errno.h>
 #include <hdf5.h>

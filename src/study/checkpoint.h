@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "operator/sites.h"
+#include "layout/sites.h"
 #include "study/tape.h"
 
 typedef struct {

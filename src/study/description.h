@@ -1,9 +1,9 @@
 /* What a study is to compute. Lengths are in um, and vectors are in the particle's frame. */
 #pragma once
 
-#include "field/incident.h"
 #include "material/material.h"
 #include "particle/particle.h"
+#include "source/incident.h"
 #include "study/average.h"
 
 #define DEFAULT_CHECKPOINT_INTERVAL 600.0 /* s */

@@ -1,7 +1,7 @@
 /* The latest solutions of a sweep on one lattice, from which the next is guessed by a polynomial in kd. */
 #pragma once
 
-#include "operator/sites.h"
+#include "layout/sites.h"
 
 enum { NEIGHBOURS = 4 };
 

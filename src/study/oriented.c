@@ -1,7 +1,7 @@
 /* A particle in one orientation. */
 #include "study/worker.h"
 
-#include "field/points.h"
+#include "particle/voxels.h"
 
 /* By a quarter turn about the beam, which takes X to Y. */
 static void TurnVector(const Frame *frame, PetscReal v[3])

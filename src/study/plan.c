@@ -8,7 +8,7 @@
 
 typedef struct {
   Study study;
-  Notes *notes;
+  Warnings *warnings;
   PetscReal lattice_bytes;
   PetscReal worst_mkd, worst_wavelength;
 } Planner;
@@ -156,8 +156,8 @@ static PetscErrorCode Discretize(Planner *planner, int point, int rung, Lattice 
     grid->hash = before->hash;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  Notes *notes = rung == study->rungs - 1 ? planner->notes : NULL;
-  PetscCall(ParticleDiscretize(particle, &grid->resolution, notes, lattice, voxel_size));
+  Warnings *warnings = rung == study->rungs - 1 ? planner->warnings : NULL;
+  PetscCall(ParticleDiscretize(particle, &grid->resolution, warnings, lattice, voxel_size));
   grid->hash = LatticeHash(*lattice);
   if (before && before->lattice && before->hash == grid->hash) {
     PetscCall(LatticeDestroy(lattice));
@@ -261,7 +261,7 @@ static PetscErrorCode PlanGrid(Planner *planner, int point, int rung)
   const PetscReal contrast = SurveyDomains(&problem, &grid->resolution, plan);
   PetscCall(CheckProblem(study, &problem, plan, whole->wavelength));
   const Incident incident = {study->description.beam, study->plan.wave, plan->kd, plan->voxel_size};
-  if (plan == whole->grid) PetscCall(IncidentAdvise(&incident, lattice, planner->notes));
+  if (plan == whole->grid) PetscCall(IncidentAdvise(&incident, lattice, planner->warnings));
   PetscCall(CountSolves(study, &problem, grid, plan));
   /* Only ratios of costs matter. Steps grow with the contrast, and with the phase that it adds across the particle. */
   const PetscReal steps = 10 + contrast * (5 + 2 * plan->kd * cbrt(lattice->sites));
@@ -273,7 +273,7 @@ static PetscErrorCode PlanGrid(Planner *planner, int point, int rung)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LookUpIndices(Study study, int point, Notes *notes)
+static PetscErrorCode LookUpIndices(Study study, int point, Warnings *warnings)
 {
   const Description *description = &study->description;
   PointPlan *plan = &study->plan.point[point];
@@ -282,14 +282,14 @@ static PetscErrorCode LookUpIndices(Study study, int point, Notes *notes)
   plan->wavelength = SeriesValue(&description->wavelength, point);
   PetscCall(PetscMalloc1(description->materials, &plan->index));
   for (int material = 0; material < description->materials; material++)
-    PetscCall(MaterialIndex(description->material[material], plan->wavelength, notes, plan->index[material]));
+    PetscCall(MaterialIndex(description->material[material], plan->wavelength, warnings, plan->index[material]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PlanCreate(Study study, Notes *notes)
+PetscErrorCode PlanCreate(Study study, Warnings *warnings)
 {
   Plan *plan = &study->plan;
-  Planner planner = {.study = study, .notes = notes};
+  Planner planner = {.study = study, .warnings = warnings};
 
   PetscFunctionBegin;
   plan->ranks = study->ranks;
@@ -299,7 +299,7 @@ PetscErrorCode PlanCreate(Study study, Notes *notes)
   PetscCall(PetscCalloc1(plan->points, &plan->point));
   PetscCall(PetscCalloc4((size_t)plan->points * study->rungs, &study->grid, plan->points, &study->crew, plan->points,
                          &study->result, plan->points, &study->begun));
-  for (int point = 0; point < plan->points; point++) PetscCall(LookUpIndices(study, point, notes));
+  for (int point = 0; point < plan->points; point++) PetscCall(LookUpIndices(study, point, warnings));
   for (int point = 0; point < plan->points; point++) {
     PointPlan *whole = &plan->point[point];
     PetscCall(PetscCalloc1(study->rungs, &whole->rung));
@@ -308,9 +308,9 @@ PetscErrorCode PlanCreate(Study study, Notes *notes)
     for (int rung = 0; rung < study->rungs; rung++) PetscCall(PlanGrid(&planner, point, rung));
   }
   if (planner.worst_mkd > 1)
-    PetscCall(NotesAdd(notes, "|m|kd is %.3g at %g um: above 1, the voxels are too coarse for reliable results",
-                       planner.worst_mkd, planner.worst_wavelength));
-  PetscCall(SplitPlan(study, notes));
+    PetscCall(WarningsAdd(warnings, "|m|kd is %.3g at %g um: above 1, the voxels are too coarse for reliable results",
+                          planner.worst_mkd, planner.worst_wavelength));
+  PetscCall(SplitPlan(study, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

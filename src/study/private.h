@@ -52,7 +52,7 @@ Phase EnterPhase(Study, Phase);
 PetscErrorCode RequireRunnable(Study);
 
 /* plan.c */
-PetscErrorCode PlanCreate(Study, Notes *);
+PetscErrorCode PlanCreate(Study, Warnings *);
 PetscErrorCode PlanClear(Study);
 Grid *GridOf(Study, int point, int rung);
 /* Its lattice is good until the second call from this one. */
@@ -69,7 +69,7 @@ PetscErrorCode DescriptionCheck(const Description *, Plan *);
 
 /* split.c */
 /* Collective. Splits the ranks, and forecasts the solvers and the memory. */
-PetscErrorCode SplitPlan(Study, Notes *);
+PetscErrorCode SplitPlan(Study, Warnings *);
 /* Deals the unfinished points to the crews; the finished ones get crew -1. */
 PetscErrorCode SplitDeal(Study);
 /* Whether crews may take each other's points: see pool.h. */

@@ -2,7 +2,7 @@
    beam's direction it has harmonics up to about 4 kr, and up to 4 k rho in phi. Polarization adds 4 to both. */
 #include "study/quadrature.h"
 
-#include "field/gauss.h"
+#include "base/gauss.h"
 
 #define GROWTH 1.1 /* of the order, from rule to rule */
 

@@ -1,7 +1,7 @@
 /* Rules that average over the direction of the beam in the particle's frame. Their pole is the particle's z axis. */
 #pragma once
 
-#include "field/frame.h"
+#include "source/frame.h"
 
 /* The directions to average over, and what is known of the particle. */
 typedef struct {

@@ -1,8 +1,9 @@
 /* What a study finds at one point. Lengths are in um, cross sections in um^2. */
 #pragma once
 
-#include "field/cross_sections.h"
-#include "field/force.h"
+#include "observe/cross_sections.h"
+#include "observe/decay.h"
+#include "observe/force.h"
 #include "study/average.h"
 
 typedef enum { C_EXT, C_ABS, C_SCA, C_BACK, Q_EXT, Q_ABS, Q_SCA, ASYMMETRY, QUANTITIES } Quantity;
@@ -31,7 +32,7 @@ typedef struct {
   PetscReal value[QUANTITIES]; /* for the one incident field, else for unpolarized light */
   Response response[2];        /* as many as Plan.responses */
 
-  /* By angle, or null. Each is normalised as in field/farfield.h. */
+  /* By angle, or null. Each is normalised as in observe/farfield.h. */
   Mueller *mueller;     /* for unpolarized light */
   Amplitude *amplitude; /* if asked for */
   Stokes *stokes;       /* for one incident field */

@@ -4,7 +4,7 @@
 #include "study/worker.h"
 
 #include "base/error.h"
-#include "base/files.h"
+#include "format/files.h"
 #include "study/checkpoint.h"
 
 #include <dirent.h>

@@ -93,21 +93,21 @@ static PetscErrorCode WorkAndAgree(Worker *worker)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One message to rank 0: a finished point, or with point -1 the notes, which end a group's messages. */
-static PetscErrorCode TapeMessage(Tape *tape, Study study, int *point, Notes *notes)
+/* One message to rank 0: a finished point, or with point -1 the warnings, which end a group's messages. */
+static PetscErrorCode TapeMessage(Tape *tape, Study study, int *point, Warnings *warnings)
 {
   PetscFunctionBegin;
   PetscCall(TapeInteger(tape, point));
-  PetscCall(*point < 0 ? TapeNotes(tape, notes) : TapeResult(tape, study, PETSC_TRUE, &study->result[*point]));
+  PetscCall(*point < 0 ? TapeWarnings(tape, warnings) : TapeResult(tape, study, PETSC_TRUE, &study->result[*point]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SendMessage(Study study, int point, Notes *notes)
+static PetscErrorCode SendMessage(Study study, int point, Warnings *warnings)
 {
   Tape tape = {0};
 
   PetscFunctionBegin;
-  PetscCall(TapeMessage(&tape, study, &point, notes));
+  PetscCall(TapeMessage(&tape, study, &point, warnings));
   PetscCall(TapeSend(&tape, 0, study->comm));
   PetscCall(TapeClear(&tape));
   if (point >= 0) PetscCall(ResultDestroyArrays(&study->result[point]));
@@ -124,12 +124,12 @@ static PetscErrorCode GatherResults(const Worker *worker)
   if (worker->number > 0 && worker->group_rank == 0) {
     for (int point = 0; point < study->plan.points && worker->crew_rank == 0; point++)
       if (study->result[point].finished && study->crew[point] >= 0) PetscCall(SendMessage(study, point, NULL));
-    PetscCall(SendMessage(study, -1, worker->notes));
+    PetscCall(SendMessage(study, -1, worker->warnings));
   }
   for (int group = 1; group < study->plan.groups && study->rank == 0; group++)
     for (int point = 0; point >= 0;) {
       PetscCall(TapeReceive(&tape, FirstRankOfGroup(study, group), study->comm));
-      PetscCall(TapeMessage(&tape, study, &point, worker->notes));
+      PetscCall(TapeMessage(&tape, study, &point, worker->warnings));
     }
   PetscCall(TapeClear(&tape));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -174,10 +174,10 @@ static PetscErrorCode SumUp(Study study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode StudyRun(Study study, const Observer *observer, Notes *notes, const Outcome **outcome)
+PetscErrorCode StudyRun(Study study, const Observer *observer, Warnings *warnings, const Outcome **outcome)
 {
   const Observer nobody = {0};
-  Worker worker = {.study = study, .observer = observer ? observer : &nobody, .notes = notes};
+  Worker worker = {.study = study, .observer = observer ? observer : &nobody, .warnings = warnings};
   int finished, begun;
 
   PetscFunctionBegin;

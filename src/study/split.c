@@ -216,7 +216,7 @@ static void DescribeShortage(Plan *plan, const Machine *machine, const GridPlan 
                  BytesAsText(machine->limit.bytes).text, cause);
 }
 
-PetscErrorCode SplitPlan(Study study, Notes *notes)
+PetscErrorCode SplitPlan(Study study, Warnings *warnings)
 {
   Plan *plan = &study->plan;
   const int asked = study->description.groups;
@@ -235,9 +235,9 @@ PetscErrorCode SplitPlan(Study study, Notes *notes)
     if (last || plan->bytes <= plan->available_bytes) break;
   }
   if (asked > plan->groups)
-    PetscCall(NotesAdd(notes, "-groups %d is lowered to %d, since %s", asked, plan->groups,
-                       study->description.solution_bytes ? "all ranks write the fields together"
-                                                         : "there are no more points than that"));
+    PetscCall(WarningsAdd(warnings, "-groups %d is lowered to %d, since %s", asked, plan->groups,
+                          study->description.solution_bytes ? "all ranks write the fields together"
+                                                            : "there are no more points than that"));
   if (plan->bytes > plan->available_bytes) DescribeShortage(plan, &machine, largest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -51,7 +51,7 @@ PetscErrorCode StudyDestroy(Study *study)
 
 Solver StudySolver(Study study) { return study->solver; }
 
-PetscErrorCode StudyPlan(Study study, const Description *description, Notes *notes, const Plan **plan)
+PetscErrorCode StudyPlan(Study study, const Description *description, Warnings *warnings, const Plan **plan)
 {
   PetscInt most_steps;
 
@@ -63,7 +63,7 @@ PetscErrorCode StudyPlan(Study study, const Description *description, Notes *not
   study->outcome = (Outcome){0};
   study->phase = PHASE_PARTICLE;
   study->phase_began = MPI_Wtime();
-  const PetscErrorCode code = PlanCreate(study, notes);
+  const PetscErrorCode code = PlanCreate(study, warnings);
   if (code) PetscCall(PlanClear(study));
   PetscCall(code);
   (void)EnterPhase(study, PHASE_WAIT);

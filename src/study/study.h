@@ -56,8 +56,8 @@ typedef struct {
 } Plan;
 
 /* Checks the description and plans every point, with no heavy work. It replaces any earlier plan and results. A run
-   that does not fit in memory is still planned. Warnings go to the notes, alike on all ranks. */
-PetscErrorCode StudyPlan(Study, const Description *, Notes *, const Plan **);
+   that does not fit in memory is still planned. Warnings go to the warnings, alike on all ranks. */
+PetscErrorCode StudyPlan(Study, const Description *, Warnings *, const Plan **);
 
 /* Not collective. The lattice of a point's finest grid, which is good until the next call on the study. */
 PetscErrorCode StudyLattice(Study, int point, Lattice *);
@@ -111,8 +111,8 @@ typedef struct {
 } Outcome;
 
 /* Refuses a run that does not fit in memory, and checkpoints that are damaged or of another problem. The observer may
-   be null. Rank 0's notes get the warnings of all groups. The outcome is the study's own. */
-PetscErrorCode StudyRun(Study, const Observer *, Notes *, const Outcome **);
+   be null. Rank 0's warnings get the warnings of all groups. The outcome is the study's own. */
+PetscErrorCode StudyRun(Study, const Observer *, Warnings *, const Outcome **);
 
 /* For when the results are safely written. */
 PetscErrorCode StudyRemoveCheckpoints(Study);

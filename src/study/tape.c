@@ -83,17 +83,17 @@ PetscErrorCode TapeText(Tape *tape, size_t room, char text[])
   }
 }
 
-PetscErrorCode TapeNotes(Tape *tape, Notes *notes)
+PetscErrorCode TapeWarnings(Tape *tape, Warnings *warnings)
 {
-  int count = notes ? notes->count : 0;
+  int count = warnings ? warnings->count : 0;
   char line[1024] = "";
 
   PetscFunctionBegin;
   PetscCall(TapeInteger(tape, &count));
   for (int i = 0; i < count; i++) {
-    if (!tape->reading && notes) PetscCall(PetscStrncpy(line, notes->lines[i], sizeof line));
+    if (!tape->reading && warnings) PetscCall(PetscStrncpy(line, warnings->lines[i], sizeof line));
     PetscCall(TapeText(tape, sizeof line, line));
-    if (tape->reading) PetscCall(NotesAdd(notes, "%s", line));
+    if (tape->reading) PetscCall(WarningsAdd(warnings, "%s", line));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,7 +2,7 @@
    reads it back, so one function describes a record both ways. */
 #pragma once
 
-#include "base/notes.h"
+#include "base/warnings.h"
 
 /* Zero-initialise to write. */
 typedef struct {
@@ -22,7 +22,7 @@ PetscErrorCode TapeInteger(Tape *, int *);
 PetscErrorCode TapeCount(Tape *, GlobalIndex *);
 PetscErrorCode TapeFlag(Tape *, PetscBool *);
 PetscErrorCode TapeText(Tape *, size_t room, char text[]);
-PetscErrorCode TapeNotes(Tape *, Notes *); /* reading adds to them */
+PetscErrorCode TapeWarnings(Tape *, Warnings *); /* reading adds to them */
 
 /* These leave the receivers' tapes ready to read. */
 PetscErrorCode TapeSend(const Tape *, PetscMPIInt to, MPI_Comm);

@@ -131,7 +131,7 @@ PetscErrorCode SolveWave(Worker *worker, int number, const Incident *incident)
   }
   SolverSetMonitor(worker->solver, WatchStep, &watch);
   const PetscErrorCode code = SolverSolve(worker->solver, &incident->wave, (const Phasor *)worker->incident, guess,
-                                          worker->moments[number], worker->notes, &outcome);
+                                          worker->moments[number], worker->warnings, &outcome);
   SolverSetMonitor(worker->solver, NULL, NULL);
   PetscCall(code);
   PetscCheck(!watch.failure.code, PETSC_COMM_SELF, watch.failure.code, "%s", watch.failure.message);

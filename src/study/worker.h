@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
   Study study;
   const Observer *observer;
-  Notes *notes;
+  Warnings *warnings;
   MPI_Comm group, crew;
   PetscMPIInt group_rank, crew_rank;
   int number; /* of the group */

@@ -3,7 +3,7 @@
 
 #include "material/table.h"
 
-static void LookUp(Table table, Notes *notes)
+static void LookUp(Table table, Warnings *warnings)
 {
   char description[256];
 
@@ -11,18 +11,18 @@ static void LookUp(Table table, Notes *notes)
   for (int quarter = 0; quarter <= 5; quarter++) { /* the last is beyond the table */
     const PetscReal wavelength = table->range[0] + (table->range[1] - table->range[0]) / 4 * quarter;
     PetscScalar index;
-    if (!TableIndex(table, wavelength, notes, &index) && !(isfinite(cabs(index)) && creal(index) >= 0)) abort();
+    if (!TableIndex(table, wavelength, warnings, &index) && !(isfinite(cabs(index)) && creal(index) >= 0)) abort();
   }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
   static const TableOptions options[] = {{NULL, NULL}, {NULL, "loglog"}, {"eV", NULL}};
-  Notes notes = {0};
+  Warnings warnings = {0};
   Table table;
 
-  if (!TableCreate("input", (const char *)data, size, &options[size % LENGTH_OF(options)], &notes, &table))
-    LookUp(table, &notes);
-  if (TableDestroy(&table) || NotesClear(&notes)) abort();
+  if (!TableCreate("input", (const char *)data, size, &options[size % LENGTH_OF(options)], &warnings, &table))
+    LookUp(table, &warnings);
+  if (TableDestroy(&table) || WarningsClear(&warnings)) abort();
   return 0;
 }

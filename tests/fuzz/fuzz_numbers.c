@@ -1,8 +1,8 @@
 /* Quantities as they are typed in options, and rows of numbers. */
 #include "fuzz/fuzz.h"
 
-#include "base/rows.h"
-#include "base/units.h"
+#include "format/rows.h"
+#include "format/units.h"
 
 static void RequireFinite(GlobalIndex count, const PetscReal values[])
 {

@@ -1,7 +1,7 @@
 /* Tables of points with their headers, as a beam's file for a particle of two voxels. */
 #include "fuzz/fuzz.h"
 
-#include "field/incident.h"
+#include "source/incident.h"
 
 #include <unistd.h>
 

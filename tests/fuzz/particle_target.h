@@ -26,16 +26,16 @@ static inline void CheckLattice(Lattice lattice)
 static inline int FuzzParticle(ParticleFile kind, const uint8_t *data, size_t size)
 {
   const Resolution resolution = {.eq_radius = 1, .wavelength_inside = 1e9, .volume_correction = PETSC_TRUE};
-  Notes notes = {0};
+  Warnings warnings = {0};
   Particle particle;
   Lattice lattice = NULL;
   PetscReal voxel_size;
 
-  if (!ParticleParse(kind, "input", (const char *)data, size, &notes, &particle) &&
-      !ParticleDiscretize(particle, &resolution, &notes, &lattice, &voxel_size)) {
+  if (!ParticleParse(kind, "input", (const char *)data, size, &warnings, &particle) &&
+      !ParticleDiscretize(particle, &resolution, &warnings, &lattice, &voxel_size)) {
     CheckLattice(lattice);
     if (!(voxel_size > 0) || !isfinite(voxel_size)) abort();
   }
-  if (LatticeDestroy(&lattice) || ParticleDestroy(&particle) || NotesClear(&notes)) abort();
+  if (LatticeDestroy(&lattice) || ParticleDestroy(&particle) || WarningsClear(&warnings)) abort();
   return 0;
 }

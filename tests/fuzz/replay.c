@@ -1,5 +1,5 @@
 /* Runs a fuzz target on the files named and on seeded mutations of them, so that `make test` needs no libFuzzer. */
-#include "base/text.h"
+#include "format/text.h"
 #include "fuzz/fuzz.h"
 #include "support/harness.h"
 

@@ -3,13 +3,13 @@
 void MadeClear(Made *made)
 {
   assert_ok(LatticeDestroy(&made->lattice));
-  assert_ok(NotesClear(&made->notes));
+  assert_ok(WarningsClear(&made->warnings));
 }
 
 static PetscErrorCode Discretize(Particle particle, Resolution resolution, Made *made)
 {
   const PetscErrorCode code =
-      ParticleDiscretize(particle, &resolution, &made->notes, &made->lattice, &made->voxel_size);
+      ParticleDiscretize(particle, &resolution, &made->warnings, &made->lattice, &made->voxel_size);
   made->materials = ParticleMaterials(particle);
   (void)snprintf(made->description, sizeof made->description, "%s", ParticleDescription(particle));
   assert_ok(ParticleDestroy(&particle));
@@ -38,17 +38,17 @@ PetscErrorCode MakeFromBytes(ParticleFile kind, const char *bytes, size_t size, 
   Particle particle;
 
   *made = (Made){0};
-  const PetscErrorCode code = ParticleParse(kind, "input", bytes, size, &made->notes, &particle);
+  const PetscErrorCode code = ParticleParse(kind, "input", bytes, size, &made->warnings, &particle);
   if (code) MadeClear(made);
   return code ? code : Discretize(particle, resolution, made);
 }
 
 double MadeVolume(const Made *made) { return (double)made->lattice->sites * pow(made->voxel_size, 3); }
 
-PetscBool HasNote(const Notes *notes, const char *words)
+PetscBool HasWarning(const Warnings *warnings, const char *words)
 {
-  for (int i = 0; i < notes->count; i++)
-    if (strstr(notes->lines[i], words)) return PETSC_TRUE;
+  for (int i = 0; i < warnings->count; i++)
+    if (strstr(warnings->lines[i], words)) return PETSC_TRUE;
   return PETSC_FALSE;
 }
 

@@ -8,7 +8,7 @@ typedef struct {
   Lattice lattice;
   PetscReal voxel_size;
   int materials;
-  Notes notes;
+  Warnings warnings;
   char description[512];
 } Made;
 
@@ -24,6 +24,6 @@ PetscErrorCode MakeShape(NamedShape, Resolution, Made *);
 void MadeClear(Made *);
 
 double MadeVolume(const Made *);
-PetscBool HasNote(const Notes *, const char *words);
+PetscBool HasWarning(const Warnings *, const char *words);
 void AssertBox(Lattice, int nx, int ny, int nz, GlobalIndex sites);
 int WidestMargin(Lattice); /* the most empty layers at any side of the box */

@@ -1,7 +1,7 @@
 /* A small particle that every rank solves densely, for tests of what comes after the solve. */
 #pragma once
 
-#include "field/cross_sections.h"
+#include "observe/cross_sections.h"
 #include "support/harness.h"
 
 #include <petscblaslapack.h>

@@ -1,8 +1,8 @@
 /* Seeded random particles and fields for the tests of the operator, the preconditioners and the solver. */
 #pragma once
 
-#include "operator/dipoles.h"
-#include "operator/sectors.h"
+#include "layout/sectors.h"
+#include "physics/dipoles.h"
 
 /* A lattice of two domains with holes, and with the mirrors normal to the axes in a set (1 for x, 2 for y, 4 for z). */
 Lattice RandomLattice(uint64_t *seed, const int size[3], int mirrors);

@@ -1,5 +1,5 @@
 /* Beams: their options, their formulas against ADDA's numbers, and their files. */
-#include "field/incident.h"
+#include "source/incident.h"
 #include "support/harness.h"
 
 #include <jansson.h>

@@ -1,6 +1,6 @@
 #include "support/harness.h"
 
-#include "io/digits.h"
+#include "format/digits.h"
 
 static void AssertReadsBack(const Digits *digits, double value)
 {

@@ -1,8 +1,8 @@
 /* Green's tensors against their defining integrals, and polarizabilities against their limits. */
 #include "support/harness.h"
 
-#include "operator/interaction.h"
-#include "operator/polarizability.h"
+#include "physics/interaction.h"
+#include "physics/polarizability.h"
 
 #include <petscdt.h>
 

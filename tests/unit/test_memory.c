@@ -1,8 +1,8 @@
 #define _GNU_SOURCE /* for nftw() */
 #include "support/harness.h"
 
-#include "base/files.h"
 #include "base/memory.h"
+#include "format/files.h"
 
 #include <ftw.h>
 

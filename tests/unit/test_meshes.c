@@ -1,7 +1,7 @@
 /* OBJ and STL meshes. */
 #include "support/particles.h"
 
-#include "base/text.h"
+#include "format/text.h"
 
 typedef struct {
   char text[1 << 15];
@@ -113,7 +113,7 @@ static void AMeshEqualsTheBuiltInShape(void **state PETSC_UNUSED)
   assert_ok(MakeShape(built_in, resolution, &shape));
   assert_int_equal(LatticeHash(mesh.lattice), LatticeHash(shape.lattice));
   assert_near(mesh.voxel_size, shape.voxel_size, 1e-7);
-  assert_int_equal(mesh.notes.count, 0);
+  assert_int_equal(mesh.warnings.count, 0);
   MadeClear(&mesh);
   MadeClear(&shape);
 }
@@ -138,7 +138,7 @@ static void PartsUniteAndInwardOnesAreCavities(void **state PETSC_UNUSED)
     assert_ok(Make(obj.text, (Resolution){.voxel_size = 0.5, .volume_correction = PETSC_TRUE}, &made));
     AssertBox(made.lattice, side, side, side, 8 * cases[n].volume);
     assert_near(MadeVolume(&made) / cases[n].volume, 1, 1e-3);
-    assert_int_equal(HasNote(&made.notes, "union"), cases[n].noted);
+    assert_int_equal(HasWarning(&made.warnings, "union"), cases[n].noted);
     MadeClear(&made);
   }
 }
@@ -150,7 +150,7 @@ static void AFaceTheWrongWayRoundIsTurned(void **state PETSC_UNUSED)
                  &made));
   AssertOctahedron(made.lattice);
   assert_near(MadeVolume(&made), 4.0 / 3, 1e-8);
-  assert_true(HasNote(&made.notes, "turned"));
+  assert_true(HasWarning(&made.warnings, "turned"));
   MadeClear(&made);
 }
 

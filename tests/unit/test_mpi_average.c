@@ -1,5 +1,5 @@
 /* Averages of densely solved particles. Each rank is a group that takes its share of the directions. */
-#include "field/gauss.h"
+#include "base/gauss.h"
 #include "study/average.h"
 #include "support/scatterer.h"
 

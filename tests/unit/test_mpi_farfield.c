@@ -1,5 +1,5 @@
 /* The expansion of arbitrary moments, against sums over the dipoles. */
-#include "field/gauss.h"
+#include "base/gauss.h"
 #include "support/scatterer.h"
 
 typedef struct {

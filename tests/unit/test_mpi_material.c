@@ -8,33 +8,33 @@
 static void EachAxisHasItsOwnSource(void **state PETSC_UNUSED)
 {
   Material material;
-  Notes notes = {0};
+  Warnings warnings = {0};
   PetscScalar index[3];
 
-  assert_ok(MaterialCreate(PETSC_COMM_WORLD, "1.3+0.01j:" SAMPLES "tabulated.yml:" SAMPLES "wide.txt", NULL, &notes,
+  assert_ok(MaterialCreate(PETSC_COMM_WORLD, "1.3+0.01j:" SAMPLES "tabulated.yml:" SAMPLES "wide.txt", NULL, &warnings,
                            &material));
-  assert_ok(MaterialIndex(material, 0.6, &notes, index));
+  assert_ok(MaterialIndex(material, 0.6, &warnings, index));
   assert_near(index[0], PetscCMPLX(1.3, 0.01), 0);
   assert_near(index[1], PetscCMPLX(1.45, 0.15), 1e-15);
   assert_near(index[2], PetscCMPLX(1.45, 0.05), 1e-15);
-  assert_int_equal(notes.count, 0);
+  assert_int_equal(warnings.count, 0);
   assert_non_null(strstr(MaterialDescription(material), "x: 1.3+0.01i; y: " SAMPLES "tabulated.yml"));
-  assert_refused(MaterialIndex(material, 1, &notes, index), "covers 0.4 to 0.8 um");
+  assert_refused(MaterialIndex(material, 1, &warnings, index), "covers 0.4 to 0.8 um");
   assert_ok(MaterialDestroy(&material));
 }
 
 static void GainIsKeptAndWarnedOfOnce(void **state PETSC_UNUSED)
 {
   Material material;
-  Notes notes = {0};
+  Warnings warnings = {0};
   PetscScalar index[3];
 
-  assert_ok(MaterialCreate(PETSC_COMM_WORLD, "1.5-0.1i", NULL, &notes, &material));
-  assert_ok(MaterialIndex(material, 1, &notes, index));
+  assert_ok(MaterialCreate(PETSC_COMM_WORLD, "1.5-0.1i", NULL, &warnings, &material));
+  assert_ok(MaterialIndex(material, 1, &warnings, index));
   for (int axis = 0; axis < 3; axis++) assert_near(index[axis], PetscCMPLX(1.5, -0.1), 0);
-  assert_true(notes.count == 1 && strstr(notes.lines[0], "sign convention"));
+  assert_true(warnings.count == 1 && strstr(warnings.lines[0], "sign convention"));
   assert_ok(MaterialDestroy(&material));
-  assert_ok(NotesClear(&notes));
+  assert_ok(WarningsClear(&warnings));
 }
 
 static void AllRanksRefuseTogether(void **state PETSC_UNUSED)

@@ -1,6 +1,6 @@
 /* Near fields and forces of random moments, against sums over all pairs of dipoles. */
-#include "field/force.h"
-#include "field/points.h"
+#include "observe/force.h"
+#include "particle/voxels.h"
 #include "support/harness.h"
 
 enum { MOST_VOXELS = 7 * 7 * 7 };

@@ -1,7 +1,7 @@
 /* Voxel lists and sphere lists, and how files reach all ranks. */
 #include "support/particles.h"
 
-#include "base/text.h"
+#include "format/text.h"
 
 #define AXES "1 0 0 = A_1\n0 1 0 = A_2\n"
 #define CUBIC "1 1 1 = spacings\n"
@@ -40,7 +40,7 @@ static void EveryFormGivesTheSameLattice(void **state PETSC_UNUSED)
     assert_ok(MakeVoxels(forms[n], UnitVoxels, &made));
     assert_int_equal(LatticeHash(made.lattice), LatticeHash(expected));
     assert_int_equal(made.materials, 2);
-    assert_int_equal(made.notes.count, 1); /* that it is thin */
+    assert_int_equal(made.warnings.count, 1); /* that it is thin */
     MadeClear(&made);
   }
   assert_ok(LatticeDestroy(&expected));
@@ -60,7 +60,7 @@ static void WhatIsNotAppliedIsNoted(void **state PETSC_UNUSED)
   for (int n = 0; n < LENGTH_OF(cases); n++) {
     Made made;
     assert_ok(MakeVoxels(cases[n][0], UnitVoxels, &made));
-    assert_true(HasNote(&made.notes, cases[n][1]));
+    assert_true(HasWarning(&made.warnings, cases[n][1]));
     MadeClear(&made);
   }
 }

@@ -7,7 +7,7 @@ typedef struct {
   Solver solver;
   Problem problem;
   Phasor *moments;
-  Notes notes;
+  Warnings warnings;
 } Fixture;
 
 static void Open(Fixture *f, const char *options)
@@ -21,14 +21,14 @@ static void Open(Fixture *f, const char *options)
 
 static void Close(Fixture *f)
 {
-  assert_ok(PetscFree(f->moments) || NotesClear(&f->notes) || SolverDestroy(&f->solver));
+  assert_ok(PetscFree(f->moments) || WarningsClear(&f->warnings) || SolverDestroy(&f->solver));
 }
 
 static SolverOutcome Solve(Fixture *f, const Wave *wave, PetscBool guess)
 {
   Phasor *incident = PlaneWaveField(SolverSites(f->solver), f->problem.dipoles.kd, wave);
   SolverOutcome outcome;
-  assert_ok(SolverSolve(f->solver, wave, incident, guess, f->moments, &f->notes, &outcome));
+  assert_ok(SolverSolve(f->solver, wave, incident, guess, f->moments, &f->warnings, &outcome));
   assert_ok(PetscFree(incident));
   return outcome;
 }
@@ -115,7 +115,7 @@ static void CocgSurvivesBreakdown(void **state PETSC_UNUSED)
       const SolverOutcome outcome = Solve(&f, &waves[w], PETSC_FALSE);
       assert_true(outcome.converged && outcome.residual <= 1e-5);
       assert_in_range(outcome.iterations, 1, 45);
-      if (i == 0) assert_true(f.notes.count == 1 && strstr(f.notes.lines[0], "broke down"));
+      if (i == 0) assert_true(f.warnings.count == 1 && strstr(f.warnings.lines[0], "broke down"));
       Close(&f);
       assert_ok(LatticeDestroy(&f.problem.lattice));
     }

@@ -117,8 +117,8 @@ static void AssertGrid(NamedShape shape, Resolution resolution, int nx, int ny, 
   Made made;
   assert_ok(MakeShape(shape, resolution, &made));
   AssertBox(made.lattice, nx, ny, nz, made.lattice->sites);
-  if (note) assert_true(HasNote(&made.notes, note));
-  else assert_int_equal(made.notes.count, 0);
+  if (note) assert_true(HasWarning(&made.warnings, note));
+  else assert_int_equal(made.warnings.count, 0);
   MadeClear(&made);
 }
 

@@ -3,15 +3,15 @@
 
 #include "material/table.h"
 
-/* The notes stay with the caller. */
-static PetscErrorCode Look(const char *text, TableOptions options, PetscReal wavelength, Notes *notes,
+/* The warnings stay with the caller. */
+static PetscErrorCode Look(const char *text, TableOptions options, PetscReal wavelength, Warnings *warnings,
                            PetscScalar *index)
 {
   Table table;
 
   PetscFunctionBegin;
-  PetscCall(TableCreate("file", text, strlen(text), &options, notes, &table));
-  const PetscErrorCode code = TableIndex(table, wavelength, notes, index);
+  PetscCall(TableCreate("file", text, strlen(text), &options, warnings, &table));
+  const PetscErrorCode code = TableIndex(table, wavelength, warnings, index);
   PetscCall(TableDestroy(&table));
   PetscFunctionReturn(code);
 }
@@ -55,8 +55,8 @@ static void EveryFormGivesTheSameIndex(void **state PETSC_UNUSED)
   PetscScalar index;
 
   for (int i = 0; i < LENGTH_OF(forms); i++) {
-    Notes notes = {0};
-    if (Look(forms[i], Defaults, 0.5, &notes, &index) || cabs(index - PetscCMPLX(2, 0.5)) > 1e-12 || notes.count)
+    Warnings warnings = {0};
+    if (Look(forms[i], Defaults, 0.5, &warnings, &index) || cabs(index - PetscCMPLX(2, 0.5)) > 1e-12 || warnings.count)
       fail_msg("misread: %s", forms[i]);
   }
   assert_ok(Look("500 2 0.5", (TableOptions){"nm", NULL}, 0.5, NULL, &index));
@@ -159,12 +159,12 @@ static void GuessesAreNoted(void **state PETSC_UNUSED)
   };
 
   for (int i = 0; i < LENGTH_OF(cases); i++) {
-    Notes notes = {0};
+    Warnings warnings = {0};
     PetscScalar index;
-    assert_ok(Look(cases[i].text, cases[i].options, cases[i].wavelength, &notes, &index));
+    assert_ok(Look(cases[i].text, cases[i].options, cases[i].wavelength, &warnings, &index));
     assert_near(index, PetscCMPLX(2, cases[i].k), 1e-15);
-    assert_true(notes.count == 1 && strstr(notes.lines[0], cases[i].note));
-    assert_ok(NotesClear(&notes));
+    assert_true(warnings.count == 1 && strstr(warnings.lines[0], cases[i].note));
+    assert_ok(WarningsClear(&warnings));
   }
 }
 

@@ -1,8 +1,8 @@
 /* The shared readers of text, rows of numbers and quantities. */
 #include "support/harness.h"
 
-#include "base/rows.h"
-#include "base/units.h"
+#include "format/rows.h"
+#include "format/units.h"
 
 #include <unistd.h>
 

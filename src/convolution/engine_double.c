@@ -1,0 +1,3 @@
+#include "convolution/engine/product.h"
+
+const Engine DoubleEngine = THIS_ENGINE;

@@ -1,0 +1,23 @@
+/* The transform of Green's tensor, which is a symbol's raw material. Tensors are in the axes U, V and W. */
+#pragma once
+
+#include "convolution/slabs.h"
+#include "physics/interaction.h"
+
+typedef struct {
+  const Interaction *interaction;
+  PetscReal kd;
+  /* G at offset (u, v, w) is weighted by plane_window[u + size[U] v] depth_window[w]. Either may be null. */
+  const PetscReal *plane_window, *depth_window;
+} Kernel;
+
+/* Gets one pencil. Its rows are frequencies of W with three levels, offsets w with two, and offsets v + size[V] w with
+   one. Entry (a, b), a <= b, is the factor by which component a takes from b, in the transforms of engine/transform.h
+   and for a sector that is even along the transformed axes. */
+typedef PetscErrorCode (*SpectrumVisitor)(void *context, int plane, int column, const Tensor rows[]);
+
+/* Collective. Visits each pencil of this rank's planes. Offsets that overlap on a circle add up. */
+PetscErrorCode VisitSpectrum(Sites, const Kernel *, const Embedding *, Scratch *, SpectrumVisitor, void *context);
+
+/* The scratch that it takes on a rank. */
+size_t SpectrumBytes(const int size[3], const Embedding *, int ranks);

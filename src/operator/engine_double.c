@@ -1,3 +1,0 @@
-#include "operator/engine/product.h"
-
-const Engine DoubleEngine = THIS_ENGINE;

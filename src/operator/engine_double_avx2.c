@@ -1,8 +1,0 @@
-#include "operator/engine.h"
-
-#if defined(WIDER_ENGINES)
-#pragma GCC target("avx2,fma")
-#include "operator/engine/product.h"
-
-const Engine DoubleEngineAvx2 = THIS_ENGINE;
-#endif

@@ -1,8 +1,0 @@
-#include "operator/engine.h"
-
-#if defined(WIDER_ENGINES)
-#pragma GCC target("avx512f,fma")
-#include "operator/engine/product.h"
-
-const Engine DoubleEngineAvx512 = THIS_ENGINE;
-#endif

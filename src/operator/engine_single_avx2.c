@@ -1,9 +1,0 @@
-#include "operator/engine.h"
-
-#if defined(WIDER_ENGINES)
-#pragma GCC target("avx2,fma")
-#define SIMD_SINGLE
-#include "operator/engine/product.h"
-
-const Engine SingleEngineAvx2 = THIS_ENGINE;
-#endif

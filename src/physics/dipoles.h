@@ -1,0 +1,13 @@
+/* All that the linear system (1/alpha - G) P = E depends on besides the lattice and the wave. */
+#pragma once
+
+#include "particle/lattice.h"
+#include "physics/interaction.h"
+#include "physics/polarizability.h"
+
+typedef struct {
+  PetscReal kd; /* the wavenumber in the host, times the side of a voxel */
+  const Interaction *interaction;
+  const Polarizability *polarizability;
+  Phasor index[MAX_DOMAINS]; /* relative to the host, by domain and axis; where it is exactly 1, P is 0 */
+} Dipoles;
