@@ -151,21 +151,46 @@ static PetscErrorCode WarnOfPoorFit(PetscReal excess, PetscBool corrected, Warni
                      excess, effect);
 }
 
-static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted, Warnings *warnings, Lattice *lattice,
-                                     PetscReal *voxel_size)
+/* Finds the volume of the body's matter in its own unit, that unit in um, and the grid. */
+static PetscErrorCode PlaceBody(Particle particle, const Resolution *wanted, PetscReal *volume, PetscReal *scale,
+                                Grid *grid)
 {
   const Body *body = &particle->body;
-  PetscReal volume = 0, scale = particle->unit > 0 ? particle->unit : 1;
-  Grid grid;
 
   PetscFunctionBegin;
   Require(particle->source != SOURCE_SHAPE || particle->unit > 0 || wanted->eq_radius > 0,
           "the shape has no size: give -shape_radius or -eq_radius");
+  *volume = 0;
   for (int domain = 0; domain < body->domains; domain++)
-    volume += wanted->void_material[domain] ? 0 : body->volume[domain];
-  Require(volume > 0, "the whole particle has the index of the host, and scatters nothing");
-  if (wanted->eq_radius > 0) scale = wanted->eq_radius * cbrt(BallVolume(1) / volume);
-  PetscCall(ChooseGrid(body, volume, scale, wanted, &grid));
+    *volume += wanted->void_material[domain] ? 0 : body->volume[domain];
+  Require(*volume > 0, "the whole particle has the index of the host, and scatters nothing");
+  *scale = particle->unit > 0 ? particle->unit : 1;
+  if (wanted->eq_radius > 0) *scale = wanted->eq_radius * cbrt(BallVolume(1) / *volume);
+  PetscCall(ChooseGrid(body, *volume, *scale, wanted, grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ParticleEstimate(Particle particle, const Resolution *wanted, int size[3], PetscReal *sites)
+{
+  PetscReal volume, scale;
+  Grid grid;
+
+  PetscFunctionBegin;
+  PetscCall(CheckResolution(wanted));
+  PetscCall(PlaceBody(particle, wanted, &volume, &scale, &grid));
+  memcpy(size, grid.size, sizeof grid.size);
+  *sites = volume / pow(grid.spacing, 3);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted, Warnings *warnings, Lattice *lattice,
+                                     PetscReal *voxel_size)
+{
+  PetscReal volume, scale;
+  Grid grid;
+
+  PetscFunctionBegin;
+  PetscCall(PlaceBody(particle, wanted, &volume, &scale, &grid));
   PetscCall(Voxelize(particle, &grid, wanted, warnings, lattice));
 
   const PetscReal excess = (PetscReal)(*lattice)->sites * pow(grid.spacing, 3) / volume;

@@ -63,3 +63,5 @@ typedef struct {
 
 /* Not collective. Gives a new lattice, and the side of its voxels in um. */
 PetscErrorCode ParticleDiscretize(Particle, const Resolution *, Warnings *, Lattice *, PetscReal *voxel_size);
+/* Not for voxel lists. The box of that lattice and about how many voxels it will have, at no cost. */
+PetscErrorCode ParticleEstimate(Particle, const Resolution *, int size[3], PetscReal *sites);
