@@ -1,7 +1,7 @@
 /* PETSc as sundog needs it. Differences between PETSc versions live here and nowhere else. */
 #pragma once
 
-#include <petscsys.h>
+#include <petscksp.h>
 
 #if !defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
 #error "sundog needs a PETSc with double-precision complex scalars: set PETSC_DIR to one"
@@ -22,3 +22,34 @@ typedef PetscScalar Phasor[3];
 #define LENGTH_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
 static inline PetscReal AbsSquared(PetscScalar z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
+
+/* Frees what KSPConvergedDefaultCreate() made. The wrong one of these two calls compiles without a warning. */
+static inline PetscErrorCode DestroyDefaultConvergenceTest(void **context)
+{
+#if PETSC_VERSION_LT(3, 24, 0)
+  return KSPConvergedDefaultDestroy(*context);
+#else
+  return KSPConvergedDefaultDestroy(context);
+#endif
+}
+
+/* Opens and releases the viewer that an option names, if it is given, so that a bad value is found before the work.
+   Collective. The prefix may be null. */
+static inline PetscErrorCode CheckViewerOption(MPI_Comm comm, const char *prefix, const char *option)
+{
+  PetscViewer viewer = NULL;
+  PetscBool given;
+
+  PetscFunctionBegin;
+#if PETSC_VERSION_LT(3, 22, 0)
+  PetscCall(PetscOptionsGetViewer(comm, NULL, prefix, option, &viewer, NULL, &given));
+#else
+  PetscCall(PetscOptionsCreateViewer(comm, NULL, prefix, option, &viewer, NULL, &given));
+#endif
+#if PETSC_VERSION_GE(3, 21, 0) && PETSC_VERSION_LT(3, 22, 0)
+  if (given) PetscCall(PetscOptionsRestoreViewer(&viewer));
+#else
+  if (given) PetscCall(PetscViewerDestroy(&viewer));
+#endif
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

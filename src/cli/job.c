@@ -18,11 +18,7 @@ static PetscErrorCode CreateStudy(void *context)
   PetscCall(StudyCreate(job->comm, NULL, &job->study));
   /* PETSc would find a bad value in these only after the work. */
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-options_left", &given, NULL));
-  for (int i = 0; i < LENGTH_OF(viewers); i++) {
-    PetscViewer viewer;
-    PetscCall(PetscOptionsGetViewer(job->comm, NULL, NULL, viewers[i], &viewer, NULL, &given));
-    if (given) PetscCall(PetscViewerDestroy(&viewer));
-  }
+  for (int i = 0; i < LENGTH_OF(viewers); i++) PetscCall(CheckViewerOption(job->comm, NULL, viewers[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

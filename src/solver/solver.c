@@ -47,7 +47,7 @@ PetscErrorCode SolverDestroy(Solver *solver)
   if (!*solver) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ForgetProblem(*solver));
   PetscCall(KSPDestroy(&(*solver)->ksp));
-  PetscCall(KSPConvergedDefaultDestroy((*solver)->default_test));
+  PetscCall(DestroyDefaultConvergenceTest(&(*solver)->default_test));
   PetscCall(PetscFree(*solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
