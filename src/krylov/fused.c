@@ -3,8 +3,7 @@
 #include "base/petsc.h"
 #include "base/simd.h"
 
-/* PETSc's arrays are neither aligned nor padded to a whole vector. Loops run on whole vectors, then once on the rest.
- */
+/* PETSc's arrays are neither aligned nor padded. So loops run on whole SIMD vectors, and then once on the rest. */
 SIMD_INLINE Vector Load(const PetscScalar *from, size_t count)
 {
   Vector x = {0};
@@ -22,39 +21,23 @@ static PetscErrorCode Reduce(Vec like, void *sums, size_t bytes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each array is taken for reading or for writing by itself, since PETSc forgets a vector's cached norm only if it
+   was taken for writing. VecGetArrayPair() takes its first vector for reading. */
 typedef struct {
-  size_t size;
-  PetscScalar *r, *p, *q, *s, *y, *lead;
-} Arrays;
+  const PetscScalar *r, *p, *q, *s;
+} StepInputs;
 
-static PetscErrorCode Open(const Recurrence *v, Arrays *a)
-{
-  PetscInt size;
-
-  PetscFunctionBegin;
-  PetscCall(VecGetLocalSize(v->r, &size));
-  a->size = size;
-  PetscCall(VecGetArrayPair(v->r, v->p, &a->r, &a->p));
-  PetscCall(VecGetArrayPair(v->q, v->s, &a->q, &a->s));
-  PetscCall(VecGetArrayPair(v->y, v->lead, &a->y, &a->lead));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Close(const Recurrence *v, Arrays *a)
-{
-  PetscFunctionBegin;
-  PetscCall(VecRestoreArrayPair(v->r, v->p, &a->r, &a->p));
-  PetscCall(VecRestoreArrayPair(v->q, v->s, &a->q, &a->s));
-  PetscCall(VecRestoreArrayPair(v->y, v->lead, &a->y, &a->lead));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+typedef struct {
+  const PetscScalar *p, *q;
+  PetscScalar *r, *s, *y, *lead;
+} StepArrays;
 
 typedef struct {
   Dot pq, ts, qs, qt;
   Vector pp, qq, tt, ss;
 } StepDots;
 
-SIMD_INLINE void AddStepDots(Arrays a, size_t i, size_t count, StepDots *dots)
+SIMD_INLINE void AddStepDots(StepInputs a, size_t i, size_t count, StepDots *dots)
 {
   const Vector p = Load(a.p + i, count), q = Load(a.q + i, count), s = Load(a.s + i, count),
                t = Load(a.r + i, count) - s;
@@ -62,24 +45,31 @@ SIMD_INLINE void AddStepDots(Arrays a, size_t i, size_t count, StepDots *dots)
   dots->pp += p * p, dots->qq += q * q, dots->tt += t * t, dots->ss += s * s;
 }
 
-PetscErrorCode SumStep(const Recurrence *recurrence, StepSums *sums)
+PetscErrorCode SumStep(const Recurrence *v, StepSums *sums)
 {
   StepDots dots = {0};
-  Arrays a;
-  size_t i = 0;
+  StepInputs a;
+  PetscInt size, i = 0;
 
   PetscFunctionBegin;
-  PetscCall(Open(recurrence, &a));
-  for (; i + LANES <= a.size; i += LANES) AddStepDots(a, i, LANES, &dots);
-  if (i < a.size) AddStepDots(a, i, a.size - i, &dots);
-  PetscCall(Close(recurrence, &a));
+  PetscCall(VecGetLocalSize(v->r, &size));
+  PetscCall(VecGetArrayRead(v->r, &a.r));
+  PetscCall(VecGetArrayRead(v->p, &a.p));
+  PetscCall(VecGetArrayRead(v->q, &a.q));
+  PetscCall(VecGetArrayRead(v->s, &a.s));
+  for (; i + LANES <= size; i += LANES) AddStepDots(a, i, LANES, &dots);
+  if (i < size) AddStepDots(a, i, size - i, &dots);
+  PetscCall(VecRestoreArrayRead(v->r, &a.r));
+  PetscCall(VecRestoreArrayRead(v->p, &a.p));
+  PetscCall(VecRestoreArrayRead(v->q, &a.q));
+  PetscCall(VecRestoreArrayRead(v->s, &a.s));
   *sums = (StepSums){Plain(dots.pq),       Conjugated(dots.ts),  Conjugated(dots.qs),  Conjugated(dots.qt),
                      SumReals(dots.pp, 1), SumReals(dots.qq, 1), SumReals(dots.tt, 1), SumReals(dots.ss, 1)};
-  PetscCall(Reduce(recurrence->r, sums, sizeof *sums));
+  PetscCall(Reduce(v->r, sums, sizeof *sums));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SIMD_INLINE void Step(Arrays a, size_t i, size_t count, PetscScalar length, PetscScalar share)
+SIMD_INLINE void Step(StepArrays a, size_t i, size_t count, PetscScalar length, PetscScalar share)
 {
   const Vector r = Load(a.r + i, count) - TimesComplex(Load(a.q + i, count), length), s = Load(a.s + i, count);
   const Vector lead = Load(a.lead + i, count) + TimesComplex(Load(a.p + i, count), length);
@@ -90,16 +80,27 @@ SIMD_INLINE void Step(Arrays a, size_t i, size_t count, PetscScalar length, Pets
   Store(a.lead + i, count, lead - gain);
 }
 
-PetscErrorCode TakeStep(const Recurrence *recurrence, PetscScalar length, PetscScalar share)
+PetscErrorCode TakeStep(const Recurrence *v, PetscScalar length, PetscScalar share)
 {
-  Arrays a;
-  size_t i = 0;
+  StepArrays a;
+  PetscInt size, i = 0;
 
   PetscFunctionBegin;
-  PetscCall(Open(recurrence, &a));
-  for (; i + LANES <= a.size; i += LANES) Step(a, i, LANES, length, share);
-  if (i < a.size) Step(a, i, a.size - i, length, share);
-  PetscCall(Close(recurrence, &a));
+  PetscCall(VecGetLocalSize(v->r, &size));
+  PetscCall(VecGetArrayRead(v->p, &a.p));
+  PetscCall(VecGetArrayRead(v->q, &a.q));
+  PetscCall(VecGetArray(v->r, &a.r));
+  PetscCall(VecGetArray(v->s, &a.s));
+  PetscCall(VecGetArray(v->y, &a.y));
+  PetscCall(VecGetArray(v->lead, &a.lead));
+  for (; i + LANES <= size; i += LANES) Step(a, i, LANES, length, share);
+  if (i < size) Step(a, i, size - i, length, share);
+  PetscCall(VecRestoreArrayRead(v->p, &a.p));
+  PetscCall(VecRestoreArrayRead(v->q, &a.q));
+  PetscCall(VecRestoreArray(v->r, &a.r));
+  PetscCall(VecRestoreArray(v->s, &a.s));
+  PetscCall(VecRestoreArray(v->y, &a.y));
+  PetscCall(VecRestoreArray(v->lead, &a.lead));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -111,17 +112,19 @@ SIMD_INLINE void AddResidualDots(Vector r, Vector z, Dot *rz, Vector *rr, Vector
 
 PetscErrorCode SumResidual(Vec residual, Vec preconditioned, ResidualSums *sums)
 {
-  PetscScalar *r, *z;
+  const PetscScalar *r, *z;
   PetscInt size, i = 0;
   Dot rz = {0};
   Vector rr = {0}, zz = {0};
 
   PetscFunctionBegin;
   PetscCall(VecGetLocalSize(residual, &size));
-  PetscCall(VecGetArrayPair(residual, preconditioned, &r, &z));
+  PetscCall(VecGetArrayRead(residual, &r));
+  PetscCall(VecGetArrayRead(preconditioned, &z));
   for (; i + LANES <= size; i += LANES) AddResidualDots(Load(r + i, LANES), Load(z + i, LANES), &rz, &rr, &zz);
   if (i < size) AddResidualDots(Load(r + i, size - i), Load(z + i, size - i), &rz, &rr, &zz);
-  PetscCall(VecRestoreArrayPair(residual, preconditioned, &r, &z));
+  PetscCall(VecRestoreArrayRead(residual, &r));
+  PetscCall(VecRestoreArrayRead(preconditioned, &z));
   *sums = (ResidualSums){Plain(rz), SumReals(rr, 1), SumReals(zz, 1)};
   PetscCall(Reduce(residual, sums, sizeof *sums));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -129,15 +132,18 @@ PetscErrorCode SumResidual(Vec residual, Vec preconditioned, ResidualSums *sums)
 
 PetscErrorCode TurnDirection(Vec direction, PetscScalar factor, Vec preconditioned)
 {
-  PetscScalar *p, *z;
+  const PetscScalar *z;
+  PetscScalar *p;
   PetscInt size, i = 0;
 
   PetscFunctionBegin;
   PetscCall(VecGetLocalSize(direction, &size));
-  PetscCall(VecGetArrayPair(direction, preconditioned, &p, &z));
+  PetscCall(VecGetArray(direction, &p));
+  PetscCall(VecGetArrayRead(preconditioned, &z));
   for (; i + LANES <= size; i += LANES)
     Store(p + i, LANES, Load(z + i, LANES) + TimesComplex(Load(p + i, LANES), factor));
   for (; i < size; i++) p[i] = z[i] + factor * p[i];
-  PetscCall(VecRestoreArrayPair(direction, preconditioned, &p, &z));
+  PetscCall(VecRestoreArray(direction, &p));
+  PetscCall(VecRestoreArrayRead(preconditioned, &z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
