@@ -2,7 +2,11 @@
 
 #include "format/files.h"
 
+#include <sys/resource.h>
 #include <unistd.h>
+
+/* OpenBLAS maps a buffer of this size when it is first used, and tries for ever if it cannot. */
+enum { BLAS_BUFFER_BYTES = 129 << 20 };
 
 /* The number after a label that begins a line of a file, or infinity if there is none. */
 static PetscReal NumberInFile(const char *path, const char *label)
@@ -22,14 +26,14 @@ static PetscReal NumberInFile(const char *path, const char *label)
 }
 
 /* Goes up from a cgroup to the top of its hierarchy, which is all that a container may show. */
-static PetscReal LeastUpwards(const char *root, const char *hierarchy, char *cgroup, const char *file)
+static PetscReal LeastUpwards(const char *root, const char *hierarchy, const char *cgroup, const char *file)
 {
   PetscReal least = INFINITY;
-  for (char *end = cgroup + strlen(cgroup); end; end = strrchr(cgroup, '/')) {
+  for (int length = (int)strlen(cgroup); length >= 0; length--) {
     Path path;
-    *end = '\0';
-    if (snprintf(path, sizeof path, "%s/sys/fs/cgroup%s%s/%s", root, hierarchy, cgroup, file) < (int)sizeof path)
-      least = fmin(least, NumberInFile(path, ""));
+    if (cgroup[length] && cgroup[length] != '/') continue;
+    const int written = snprintf(path, sizeof path, "%s/sys/fs/cgroup%s%.*s/%s", root, hierarchy, length, cgroup, file);
+    if (written < (int)sizeof path) least = fmin(least, NumberInFile(path, ""));
   }
   return least;
 }
@@ -46,18 +50,14 @@ static PetscReal CgroupLimit(const char *root)
     if (!cgroup) continue;
     *cgroup++ = '\0';
     cgroup[strcspn(cgroup, "\n")] = '\0';
-    if (!*controllers) least = fmin(least, LeastUpwards(root, "", cgroup, "memory.max"));
-    else if (strstr(controllers, "memory"))
+    if (!*controllers) { /* version 2, where a process above memory.high is slowed to a crawl */
+      least = fmin(least, LeastUpwards(root, "", cgroup, "memory.max"));
+      least = fmin(least, LeastUpwards(root, "", cgroup, "memory.high"));
+    } else if (strstr(controllers, "memory"))
       least = fmin(least, LeastUpwards(root, "/memory", cgroup, "memory.limit_in_bytes"));
   }
   (void)fclose(stream);
   return least;
-}
-
-MemoryLimit MemoryLimitUnder(const char *root)
-{
-  const PetscReal node = (PetscReal)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE), cgroup = CgroupLimit(root);
-  return (MemoryLimit){fmin(node, cgroup), cgroup < node};
 }
 
 /* Not getrusage(), whose peak includes that of the program that started this one. */
@@ -70,6 +70,36 @@ static PetscReal StatusBytes(const char *label)
 PetscReal MemoryResident(void) { return StatusBytes("VmRSS:"); }
 
 PetscReal MemoryPeak(void) { return StatusBytes("VmHWM:"); }
+
+MemoryLimit MemoryLimitUnder(const char *root)
+{
+  const PetscReal node = (PetscReal)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE), cgroup = CgroupLimit(root);
+  MemoryLimit limit = {.bytes = fmin(node, cgroup), .from_cgroup = cgroup < node};
+  (void)snprintf(limit.text, sizeof limit.text, "%s %s", cgroup < node ? "its cgroup allows" : "the node has",
+                 BytesAsText(limit.bytes).text);
+  return limit;
+}
+
+/* A resource limit holds for each process, and counts the address space that is mapped, resident or not. */
+static void ApplyResourceLimit(int resource, char flag, PetscReal mapped, int node_ranks, MemoryLimit *limit)
+{
+  struct rlimit allowed;
+  if (getrlimit(resource, &allowed) || allowed.rlim_cur == RLIM_INFINITY) return;
+  const PetscReal unmapped = (PetscReal)allowed.rlim_cur - mapped - BLAS_BUFFER_BYTES;
+  const PetscReal bytes = node_ranks * fmax(0, MemoryResident() + unmapped);
+  if (bytes >= limit->bytes) return;
+  limit->bytes = bytes;
+  (void)snprintf(limit->text, sizeof limit->text, "ulimit -%c allows %s a rank, which leaves %s", flag,
+                 BytesAsText((PetscReal)allowed.rlim_cur).text, BytesAsText(bytes).text);
+}
+
+MemoryLimit MemoryLimitOfNode(int node_ranks)
+{
+  MemoryLimit limit = MemoryLimitUnder("");
+  ApplyResourceLimit(RLIMIT_AS, 'v', StatusBytes("VmSize:"), node_ranks, &limit);
+  ApplyResourceLimit(RLIMIT_DATA, 'd', StatusBytes("VmData:"), node_ranks, &limit);
+  return limit;
+}
 
 ByteText BytesAsText(PetscReal bytes)
 {
