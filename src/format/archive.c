@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for fallocate() and O_PATH */
 #include "format/archive.h"
 
 #include "base/error.h"
@@ -6,14 +7,19 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <hdf5.h>
+#include <libgen.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #define METADATA_BYTES 65536.0
+#define LONGEST_MPI_PATH 200
 
 struct Archive_ {
   MPI_Comm comm;
   PetscMPIInt rank;
   Path path, draft;
+  Path mpi_name; /* of the draft */
+  int folder;    /* the descriptor that this name goes through, or -1 */
   hid_t file, group;
   PetscReal claimed, wanted; /* bytes */
   PetscBool failed, published;
@@ -39,15 +45,26 @@ static PetscErrorCode RaiseFailure(void *context)
 
 PetscErrorCode ArchiveCheck(Archive archive) { return CallAndAgree(archive->comm, RaiseFailure, archive); }
 
+/* Returns 0 or an errno. Where the file system cannot promise room, posix_fallocate() would write to every page; this
+   only looks whether there is room now. */
+static int Allocate(int descriptor, off_t start, off_t bytes)
+{
+  struct statvfs disk;
+
+  if (!fallocate(descriptor, 0, start, bytes)) return 0;
+  if (errno != EOPNOTSUPP && errno != ENOSYS && errno != EINVAL) return errno;
+  if (fstatvfs(descriptor, &disk) || !disk.f_blocks) return 0; /* it does not tell its size either */
+  return (PetscReal)disk.f_bavail * disk.f_frsize < (PetscReal)bytes ? ENOSPC : 0;
+}
+
 static PetscErrorCode Claim(void *context)
 {
   Archive archive = context;
 
   PetscFunctionBegin;
   const int descriptor = open(archive->draft, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  int cause = descriptor < 0 ? errno : posix_fallocate(descriptor, (off_t)archive->claimed, (off_t)archive->wanted);
+  int cause = descriptor < 0 ? errno : Allocate(descriptor, (off_t)archive->claimed, (off_t)archive->wanted);
   if (descriptor >= 0 && close(descriptor) && !cause) cause = errno;
-  if (cause == EOPNOTSUPP || cause == EINVAL) cause = 0; /* this file system cannot promise room */
   PetscCheck(!cause, PETSC_COMM_SELF, ERROR_OUTPUT, "cannot write %s: %s", archive->path, strerror(cause));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -62,14 +79,35 @@ PetscErrorCode ArchiveReserve(Archive archive, PetscReal bytes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* ROMIO takes what stands before a colon for the name of a file system, and Open MPI 4 overruns a buffer on a long
+   path. Such a folder is therefore named by a descriptor. */
+static PetscErrorCode NameForMpi(void *context)
+{
+  Archive archive = context;
+  const char *slash = strrchr(archive->draft, '/');
+  const PetscBool awkward = strchr(archive->draft, ':') || strlen(archive->draft) > LONGEST_MPI_PATH;
+  Path folder;
+
+  PetscFunctionBegin;
+  if (!slash || !awkward) PetscFunctionReturn(PathJoin("", archive->draft, archive->mpi_name));
+  PetscCall(PathJoin("", archive->draft, folder));
+  archive->folder = open(dirname(folder), O_PATH | O_DIRECTORY | O_CLOEXEC);
+  PetscCheck(archive->folder >= 0, PETSC_COMM_SELF, ERROR_OUTPUT, "cannot write %s: %s", archive->path,
+             strerror(errno));
+  (void)snprintf(folder, sizeof folder, "/proc/self/fd/%d", archive->folder);
+  PetscCall(PathJoin(folder, slash + 1, archive->mpi_name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Open(Archive archive)
 {
   PetscFunctionBegin;
   PetscCall(ArchiveReserve(archive, 0));
+  PetscCall(CallAndAgree(archive->comm, NameForMpi, archive));
   const hid_t access = Noted(archive, H5Pcreate(H5P_FILE_ACCESS));
   Noted(archive, H5Pset_fapl_mpio(access, archive->comm, MPI_INFO_NULL));
   Noted(archive, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18)); /* its structures get checksums */
-  archive->file = Noted(archive, H5Fcreate(archive->draft, H5F_ACC_TRUNC, H5P_DEFAULT, access));
+  archive->file = Noted(archive, H5Fcreate(archive->mpi_name, H5F_ACC_TRUNC, H5P_DEFAULT, access));
   Noted(archive, H5Pclose(access));
   archive->group = Noted(archive, H5Gopen2(archive->file, "/", H5P_DEFAULT));
   archive->claimed = 0; /* HDF5 has emptied the file */
@@ -79,7 +117,7 @@ static PetscErrorCode Open(Archive archive)
 
 PetscErrorCode ArchiveCreate(MPI_Comm comm, const char *path, Archive *archive)
 {
-  struct Archive_ start = {.comm = comm, .file = H5I_INVALID_HID, .group = H5I_INVALID_HID};
+  struct Archive_ start = {.comm = comm, .folder = -1, .file = H5I_INVALID_HID, .group = H5I_INVALID_HID};
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &start.rank));
@@ -119,6 +157,7 @@ PetscErrorCode ArchiveDestroy(Archive *archive)
   PetscFunctionBegin;
   if (!*archive) PetscFunctionReturn(PETSC_SUCCESS);
   Close(*archive);
+  if ((*archive)->folder >= 0) (void)close((*archive)->folder);
   if (!(*archive)->published && (*archive)->rank == 0) FileDiscardDraft((*archive)->path);
   (void)H5Eset_auto2(H5E_DEFAULT, (*archive)->handler, (*archive)->handler_context);
   PetscCall(PetscFree(*archive));
