@@ -9,6 +9,9 @@ JOBS ?= $(shell nproc)
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 FUZZ_SECONDS ?= 60
+RELEASE ?= trixie
+CHROOTS ?= $(BUILD)/debian
+GOALS ?= test
 
 # A build records these. `make install` takes them from the record, so that it installs what was built.
 SETTINGS := CC CPPFLAGS CFLAGS LDFLAGS PORTABLE PETSC_DIR PETSC_ARCH PKG_CONFIG_PATH HDF5 FFTW_LIBS LAPACK_LIBS
@@ -27,8 +30,8 @@ SONAME := libsundog.so.0
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all clean demo test run-tests test-leaks test-sanitize test-64 test-slurm lint run-lint fuzz run-fuzz \
-  install uninstall deb FORCE
+.PHONY: all clean demo test run-tests test-leaks test-sanitize test-64 test-debug run-debug test-debian test-slurm \
+  lint run-lint fuzz run-fuzz install uninstall deb FORCE
 
 # Before a command, $(call say,WORD) makes the target's folder, and prints the word instead of the command unless V=1.
 say = $(if $(V),,@printf '  %-4s %s\n' $1 $@;) mkdir -p $(@D);
@@ -101,13 +104,11 @@ $(BUILD)/sundog-plot: src/plot/sundog-plot
 
 -include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/src/*/*/*.d $(BUILD)/tests/*/*.d)
 
-# Open MPI runs as root, or on too few cores, only when told to.
 demo:
 	$(call install_missing,$(DEBIAN_BUILD))
 	@$(MAKE) $(PARALLEL) all
 	@echo mpirun -n 2 $(BUILD)/sundog -options_file runs/demo.opts
-	@OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 \
-	  mpirun -n 2 $(BUILD)/sundog -options_file runs/demo.opts
+	@tests/with-mpi mpirun -n 2 $(BUILD)/sundog -options_file runs/demo.opts
 
 clean:
 	rm -rf $(BUILD)
@@ -153,6 +154,22 @@ test-64:
 	$(call install_missing,$(DEBIAN_TEST) libpetsc64-complex-dev)
 	@$(MAKE) test BUILD=$(BUILD)/64 PETSC_DIR=/usr/lib/petscdir/petsc64-complex PETSC_ARCH=
 
+# A debug build of PETSc checks arguments, locks on vectors and the order of collective calls.
+DEBIAN_PETSC = $(basename $(call pkg_config,--modversion /usr/lib/petscdir/petsc-complex/lib/pkgconfig/petsc.pc))
+test-debug:
+	$(call install_missing,$(DEBIAN_TEST))
+	@$(MAKE) run-debug
+
+run-debug:
+	$(call install_missing,libpetsc-complex$(DEBIAN_PETSC)-dbg)
+	@$(MAKE) test BUILD=$(BUILD)/debug TIMEOUT=$(or $(TIMEOUT),900) PETSC_ARCH= \
+	  PETSC_DIR=/usr/lib/petscdir/petsc$(DEBIAN_PETSC)/$$(gcc -print-multiarch)-complex-debug
+
+test-debian:
+	$(call install_missing,debootstrap)
+	@MIRROR=$(call quote,$(MIRROR)) tests/debian/run $(RELEASE) $(call quote,$(CHROOTS)/$(RELEASE)) \
+	  make $(GOALS) BUILD=/build WERROR=1 JOBS=$(JOBS) TESTS=$(call quote,$(TESTS)) TIMEOUT=$(TIMEOUT)
+
 test-slurm:
 	$(call install_missing,$(DEBIAN_TEST) slurm-wlm munge)
 	@$(MAKE) $(PARALLEL) all
@@ -182,7 +199,7 @@ fuzz:
 	  CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link'
 
 run-fuzz: $(FUZZ:%=$(BUILD)/fuzz_%)
-	@tests/fuzz/run $(BUILD) $(FUZZ_SECONDS) $(FUZZ)
+	@tests/with-mpi tests/fuzz/run $(BUILD) $(FUZZ_SECONDS) $(FUZZ)
 
 # ---- Installing
 

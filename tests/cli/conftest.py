@@ -6,6 +6,7 @@
 """
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -17,16 +18,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = (ROOT / os.environ.get("SUNDOG", "build/sundog")).resolve()
-MPI_SETTINGS = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    "OMPI_MCA_orte_execute_quiet": "1",
-    "OMPI_MCA_odls_base_sigkill_timeout": "0",
-}
+WITH_MPI = ROOT / "tests/with-mpi"
+# What Open MPI 5 adds when a rank's status is not 0.
+LAUNCHER_NOTE = re.compile(r"^-{70,}\n+prterun (detected that one or more|has exited due to).*?^-{70,}\n", re.M | re.S)
 
 
 @dataclass
@@ -70,13 +64,17 @@ class Sundog:
         self.folder = folder
         self.processes = []
 
-    def start(self, *arguments, ranks=1, env=None, **popen):
-        """Starts it with just these arguments, as the leader of a process group."""
+    def start(self, *arguments, ranks=1, env=None, before=None, **popen):
+        """Starts it with just these arguments, as the leader of a process group.
+
+        `before` is a shell command, such as a ulimit, that each rank runs first.
+        """
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        shell = ["sh", "-c", f'{before} && exec "$@"', "sh"] if before else []
         streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         process = subprocess.Popen(
-            [*launcher, str(PROGRAM), *words_of(arguments)], cwd=self.folder, text=True, errors="replace",
-            env={**MPI_SETTINGS, **os.environ, **(env or {})}, start_new_session=True, **{**streams, **popen})
+            [WITH_MPI, *launcher, *shell, PROGRAM, *words_of(arguments)], cwd=self.folder, text=True, errors="replace",
+            env={**os.environ, **(env or {})}, start_new_session=True, **{**streams, **popen})
         self.processes.append(process)
         return process
 
@@ -91,7 +89,7 @@ class Sundog:
             words = ["-output", folder, *words]
         process = self.start(shlex.join(words), **start)
         stdout, stderr = process.communicate(timeout=timeout)
-        run = Run(process.returncode, stdout, stderr, self.folder / folder)
+        run = Run(process.returncode, stdout, LAUNCHER_NOTE.sub("", stderr), self.folder / folder)
         assert status in (None, run.status), f"status {run.status} from {shlex.join(words)}\n{run.output}"
         return run
 
