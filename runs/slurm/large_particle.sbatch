@@ -13,5 +13,5 @@
 #SBATCH --signal=USR1@300
 set -eu
 
-srun "${SUNDOG:-sundog}" -shape hexprism -shape_radius 50um -shape_length 5um -wavelength 550nm -material 1.311 \
-  -direction 1,0,0 -output large "$@"
+srun --kill-on-bad-exit "${SUNDOG:-sundog}" -shape hexprism -shape_radius 50um -shape_length 5um \
+  -wavelength 550nm -material 1.311 -direction 1,0,0 -output large "$@"

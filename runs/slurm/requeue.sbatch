@@ -13,8 +13,9 @@
 #SBATCH --open-mode=append
 set -u
 
-srun "${SUNDOG:-sundog}" -shape ellipsoid -shape_radii 1um,1.5um,2um -wavelength 400nm:800nm:41 \
-  -material 1.53+0.003i -average random -output spectrum "$@"
+# When the first rank ends, srun sends SIGTERM to the rest. Sundog catches that, and they too end with status 4.
+srun --kill-on-bad-exit "${SUNDOG:-sundog}" -shape ellipsoid -shape_radii 1um,1.5um,2um \
+  -wavelength 400nm:800nm:41 -material 1.53+0.003i -average random -output spectrum "$@"
 status=$?
 if ((status == 4)); then
   exec scontrol requeue "$SLURM_JOB_ID"

@@ -15,7 +15,7 @@ set -eu
 read -ra radii <<<"${RADII:-0.1mm 0.2mm 0.3mm 0.5mm 0.7mm 1mm 1.5mm 2mm}"
 radius=${radii[SLURM_ARRAY_TASK_ID]}
 
-srun "${SUNDOG:-sundog}" -shape hexprism -shape_radius 1 -shape_length 4 -eq_radius "$radius" \
+srun --kill-on-bad-exit "${SUNDOG:-sundog}" -shape hexprism -shape_radius 1 -shape_length 4 -eq_radius "$radius" \
   -frequency 13.6GHz,35.5GHz,94GHz -material 1.78+0.003i -average random "$@" -output "table/$radius"
 
 parts=()
