@@ -1,5 +1,6 @@
 /* Near fields and forces of random moments, against sums over all pairs of dipoles. */
 #include "observe/force.h"
+#include "observe/moments.h"
 #include "particle/voxels.h"
 #include "support/harness.h"
 
