@@ -18,9 +18,17 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = (ROOT / os.environ.get("SUNDOG", "build/sundog")).resolve()
-WITH_MPI = ROOT / "tests/with-mpi"
-# What Open MPI 5 adds when a rank's status is not 0.
-LAUNCHER_NOTE = re.compile(r"^-{70,}\n+prterun (detected that one or more|has exited due to).*?^-{70,}\n", re.M | re.S)
+ENVIRONMENT = dict(entry.split("=", 1) for entry in
+                   subprocess.check_output([ROOT / "tests/with-mpi", "env", "-0"], text=True).split("\0")[:-1])
+# What Open MPI 5 and later add when a rank's status is not 0, and cannot be told to leave out.
+LAUNCHER_NOTE = re.compile(r"^-{70,}\n+(prterun detected that one|prterun has exited|MPI_ABORT was).*?^-{70,}\n\0?",
+                           re.MULTILINE | re.DOTALL)
+
+
+class Process(subprocess.Popen):
+    def communicate(self, *arguments, **options):
+        stdout, stderr = super().communicate(*arguments, **options)
+        return stdout, stderr and LAUNCHER_NOTE.sub("", stderr)
 
 
 @dataclass
@@ -72,9 +80,9 @@ class Sundog:
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
         shell = ["sh", "-c", f'{before} && exec "$@"', "sh"] if before else []
         streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        process = subprocess.Popen(
-            [WITH_MPI, *launcher, *shell, PROGRAM, *words_of(arguments)], cwd=self.folder, text=True, errors="replace",
-            env={**os.environ, **(env or {})}, start_new_session=True, **{**streams, **popen})
+        process = Process(
+            [*launcher, *shell, str(PROGRAM), *words_of(arguments)], cwd=self.folder, text=True, errors="replace",
+            env={**ENVIRONMENT, **os.environ, **(env or {})}, start_new_session=True, **{**streams, **popen})
         self.processes.append(process)
         return process
 
@@ -89,7 +97,7 @@ class Sundog:
             words = ["-output", folder, *words]
         process = self.start(shlex.join(words), **start)
         stdout, stderr = process.communicate(timeout=timeout)
-        run = Run(process.returncode, stdout, LAUNCHER_NOTE.sub("", stderr), self.folder / folder)
+        run = Run(process.returncode, stdout, stderr, self.folder / folder)
         assert status in (None, run.status), f"status {run.status} from {shlex.join(words)}\n{run.output}"
         return run
 
