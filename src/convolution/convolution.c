@@ -34,7 +34,8 @@ static Slabs SlabsOf(const Extent *extent, const ConvolutionForm *form, int vect
                                 .lanes = vector_bytes / number_bytes,
                                 .number_bytes = number_bytes,
                                 .orbits = extent->orbits,
-                                .orbit_place = orbit_place});
+                                .orbit_place = orbit_place,
+                                .most_piece_bytes = form->most_piece_bytes});
 }
 
 static size_t PencilEntries(const Slabs *slabs)

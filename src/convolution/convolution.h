@@ -12,7 +12,8 @@ typedef struct Convolution_ *Convolution;
 
 typedef struct {
   Embedding embedding;
-  PetscBool single; /* precision */
+  PetscBool single;        /* precision */
+  size_t most_piece_bytes; /* of a transposition; 0 for the default */
 } ConvolutionForm;
 
 /* What a convolution's cost depends on besides its form. */

@@ -22,7 +22,8 @@ typedef struct {
   int fields;
   int lanes, number_bytes; /* of complex numbers in a vector, and of one */
   int orbits;
-  const int *orbit_place; /* null if every place has one */
+  const int *orbit_place;  /* null if every place has one */
+  size_t most_piece_bytes; /* 0 for the default */
 } SlabShape;
 
 typedef struct {
@@ -35,7 +36,9 @@ typedef struct {
   int tile;             /* planes that are transformed together */
   int tile_columns;     /* vectors across a tile */
   int plane_columns;    /* vectors that V's frequencies fill */
-  size_t message_bytes; /* from one rank to another, laid out by group, plane, field and orbit */
+  int pieces;           /* of a transposition, which are sent in turn since MPI counts in int */
+  int piece_groups;     /* of each rank in a piece */
+  size_t message_bytes; /* from one rank to another in a piece, laid out by group, plane, field and orbit */
 } Slabs;
 
 Slabs SlabsPlan(const SlabShape *);
@@ -55,11 +58,12 @@ static inline size_t SlabsPencilRows(const Slabs *slabs)
 /* What a rank needs to send and receive its messages. */
 size_t SlabsBufferBytes(const Slabs *);
 
-/* The transposition, which FFTW-MPI does. One plan serves both ways. */
+/* The transposition, which FFTW-MPI does. One plan serves both ways, and every piece. */
 typedef struct {
   Scratch *scratch; /* borrowed; holds the two buffers */
   size_t bytes;     /* of both */
-  fftw_plan plan;   /* null on one rank, where the two are one */
+  int pieces;
+  fftw_plan plan; /* null on one rank, where the two are one */
   PetscLogEvent event;
 } Exchange;
 

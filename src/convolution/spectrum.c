@@ -58,6 +58,7 @@ static void LoadLine(const Spectrum *spectrum, int orbit)
   const Pipeline *p = &spectrum->pipeline;
   const Kernel *kernel = spectrum->kernel;
   const int *size = p->slabs.half, levels = p->slabs.shape.embedding.levels, v = orbit / size[2], w = orbit % size[2];
+  const PetscReal *window = kernel->plane_window ? kernel->plane_window(kernel->context, v) : NULL;
   PetscReal factor[SLOTS];
 
   /* An offset stands for both its sides. Two sines make a minus, and so does one on the source's side. */
@@ -65,7 +66,7 @@ static void LoadLine(const Spectrum *spectrum, int orbit)
     factor[s] = (SlotAxes[s][0] != SlotAxes[s][1] && SlotAxes[s][1] < levels ? -1 : 1) * (v && levels > 1 ? 2 : 1) *
                 (w && levels > 2 ? 2 : 1) * (kernel->depth_window ? kernel->depth_window[w] : 1);
   for (int u = !orbit; u < size[0]; u++) {
-    const PetscReal weight = (u ? 2 : 1) * (kernel->plane_window ? kernel->plane_window[u + (size_t)size[0] * v] : 1);
+    const PetscReal weight = (u ? 2 : 1) * (window ? window[u] : 1);
     Complex *sample = (Complex *)p->group.start + GroupOffset(p, orbit % GROUP_ORBITS, u);
     Tensor g;
     Evaluate(spectrum, (const int[]){u, v, w}, g);

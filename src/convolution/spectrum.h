@@ -7,8 +7,10 @@
 typedef struct {
   const Interaction *interaction;
   PetscReal kd;
-  /* G at offset (u, v, w) is weighted by plane_window[u + size[U] v] depth_window[w]. Either may be null. */
-  const PetscReal *plane_window, *depth_window;
+  /* G at offset (u, v, w) is weighted by plane_window(context, v)[u] depth_window[w]. Either may be null. */
+  const PetscReal *(*plane_window)(void *context, int v);
+  void *context;
+  const PetscReal *depth_window;
 } Kernel;
 
 /* Gets one pencil. Its rows are frequencies of W with three levels, offsets w with two, and offsets v + size[V] w with

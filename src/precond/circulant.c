@@ -42,35 +42,23 @@ static void ChooseMaterial(Circulant *circulant, const Dipoles *dipoles, const W
   }
 }
 
-static PetscErrorCode MakeWindows(const Circulant *circulant, PetscReal plane[], PetscReal depth[])
-{
-  Sites sites = circulant->sectors->sites;
-  const int *size = sites->size, levels = circulant->form.convolution.embedding.levels;
-
-  for (int w = 0; w < size[2]; w++) depth[w] = levels > 2 ? ChanWeight(w, size[2]) : 1;
-  if (circulant->form.shape_window) return ShadowOverlap(sites, plane);
-  for (int v = 0; v < size[1]; v++)
-    for (int u = 0; u < size[0]; u++) *plane++ = ChanWeight(u, size[0]) * (levels > 1 ? ChanWeight(v, size[1]) : 1);
-  return PETSC_SUCCESS;
-}
-
 static PetscErrorCode InvertBlocks(Circulant *circulant)
 {
-  const int *size = circulant->sectors->sites->size;
-  PetscReal *plane, *depth;
+  Sites sites = circulant->sectors->sites;
+  const Embedding *embedding = &circulant->form.convolution.embedding;
   PetscLogEvent event;
+  Window window;
   Blocks blocks;
 
   PetscFunctionBegin;
   PetscCall(PetscLogEventRegister("SundogBlocks", PC_CLASSID, &event));
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
-  PetscCall(PetscMalloc2((size_t)size[0] * size[1], &plane, size[2], &depth));
-  PetscCall(MakeWindows(circulant, plane, depth));
-  PetscCall(BlocksCreate(size, &circulant->form.convolution.embedding, circulant->diagonal, &blocks));
-  PetscCall(ConvolutionsPrepare(1, &circulant->convolution, circulant->sector,
-                                &(Kernel){circulant->interaction, circulant->kd, plane, depth}, BlocksInvert, &blocks));
+  PetscCall(WindowCreate(sites, embedding->levels, circulant->form.shape_window, &window));
+  PetscCall(BlocksCreate(sites->size, embedding, circulant->diagonal, &blocks));
+  const Kernel kernel = {circulant->interaction, circulant->kd, WindowRow, &window, window.depth};
+  PetscCall(ConvolutionsPrepare(1, &circulant->convolution, circulant->sector, &kernel, BlocksInvert, &blocks));
   PetscCall(BlocksDestroy(&blocks));
-  PetscCall(PetscFree2(plane, depth));
+  PetscCall(WindowDestroy(&window));
   PetscCall(ScratchRelease(&circulant->sectors->scratch));
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,7 +1,7 @@
 #include "precond/window.h"
 
 /* Where the shadow begins (+1) or ends (-1) along a row. */
-typedef struct {
+typedef struct ShadowEdge_ {
   int place, step;
 } Edge;
 
@@ -29,7 +29,7 @@ static void FindEdges(const int size[2], const unsigned char shadow[], size_t ro
   }
 }
 
-/* The overlap of two rows is piecewise linear in u, and bends wherever two edges meet. */
+/* Summed over both signs of u. The overlap of two rows is piecewise linear in u, and bends wherever two edges meet. */
 static void OverlapRows(const int size[2], const size_t row_start[], const Edge edges[], int apart, PetscReal overlap[])
 {
   PetscReal value = 0, slope = 0;
@@ -42,25 +42,58 @@ static void OverlapRows(const int size[2], const size_t row_start[], const Edge 
   for (int u = size[0] - 1; u >= 0; u--) slope += overlap[u], value += slope, overlap[u] = value;
 }
 
-PetscErrorCode ShadowOverlap(Sites sites, PetscReal window[])
+static PetscReal ChanWeight(int offset, int size) { return 1 - (PetscReal)offset / size; }
+
+const PetscReal *WindowRow(void *context, int v)
 {
-  const int *size = sites->size, area = size[0] * size[1];
+  Window *window = context;
+  const int *size = window->size;
+
+  if (v == window->v) return window->row;
+  window->v = v;
+  if (window->edges) {
+    memset(window->row, 0, size[0] * sizeof *window->row);
+    OverlapRows(size, window->first_edge, window->edges, v, window->row);
+    for (int u = 0; u < size[0]; u++) window->row[u] /= 2 * window->area;
+  } else
+    for (int u = 0; u < size[0]; u++)
+      window->row[u] = ChanWeight(u, size[0]) * (window->levels > 1 ? ChanWeight(v, size[1]) : 1);
+  return window->row;
+}
+
+static PetscErrorCode TraceShadow(Sites sites, Window *window)
+{
+  const int *size = sites->size;
   unsigned char *shadow;
-  size_t *row_start;
-  Edge *edges;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc2(area, &shadow, size[1] + 1, &row_start));
+  PetscCall(PetscCalloc1((size_t)size[0] * size[1], &shadow));
   PetscCall(CastShadow(sites, shadow));
-  FindEdges(size, shadow, row_start, NULL);
-  PetscCall(PetscMalloc1(row_start[size[1]], &edges));
-  FindEdges(size, shadow, row_start, edges);
-  PetscCall(PetscArrayzero(window, area));
-  for (int v = sites->rank; v < size[1]; v += sites->ranks)
-    OverlapRows(size, row_start, edges, v, window + (size_t)v * size[0]);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, window, area, MPIU_REAL, MPI_SUM, sites->comm));
-  for (int i = area - 1; i >= 0; i--) window[i] /= window[0];
-  PetscCall(PetscFree(edges));
-  PetscCall(PetscFree2(shadow, row_start));
+  FindEdges(size, shadow, window->first_edge, NULL);
+  PetscCall(PetscMalloc1(window->first_edge[size[1]], &window->edges));
+  FindEdges(size, shadow, window->first_edge, window->edges);
+  for (size_t e = 0; e < window->first_edge[size[1]]; e++)
+    window->area -= window->edges[e].step * window->edges[e].place;
+  PetscCall(PetscFree(shadow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WindowCreate(Sites sites, int levels, PetscBool of_shape, Window *window)
+{
+  const int *size = sites->size;
+
+  PetscFunctionBegin;
+  *window = (Window){.size = {size[0], size[1], size[2]}, .levels = levels, .v = -1};
+  PetscCall(PetscCalloc3(size[0], &window->row, size[1] + 1, &window->first_edge, size[2], &window->depth));
+  for (int w = 0; w < size[2]; w++) window->depth[w] = levels > 2 ? ChanWeight(w, size[2]) : 1;
+  if (of_shape) PetscCall(TraceShadow(sites, window));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WindowDestroy(Window *window)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(window->edges));
+  PetscCall(PetscFree3(window->row, window->first_edge, window->depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

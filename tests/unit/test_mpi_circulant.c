@@ -175,8 +175,8 @@ static void LongAxesInvertTheirCirculants(void **state PETSC_UNUSED)
 {
   uint64_t seed = 3;
   CheckInverse(&seed, (const int[]){75, 1, 2}, 1, (CirculantForm){.convolution.embedding.levels = 2});
-  CheckInverse(&seed, (const int[]){1, 2, 60}, 0, (CirculantForm){.convolution = {{1, {12}}, PETSC_TRUE}});
-  CheckInverse(&seed, (const int[]){1, 97, 1}, 2, (CirculantForm){.convolution = {{3, {103}}, PETSC_TRUE}});
+  CheckInverse(&seed, (const int[]){1, 2, 60}, 0, (CirculantForm){.convolution = {{1, {12}}, .single = PETSC_TRUE}});
+  CheckInverse(&seed, (const int[]){1, 97, 1}, 2, (CirculantForm){.convolution = {{3, {103}}, .single = PETSC_TRUE}});
   CheckInverse(&seed, (const int[]){1, 1, 343}, 0, (CirculantForm){.convolution.embedding.levels = 2}); /* by FFTW */
 }
 

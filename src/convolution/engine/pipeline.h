@@ -44,8 +44,10 @@ static void TransformAxis(const Pipeline *p, Direction direction, int axis, size
 static Vector *MessagePart(const Pipeline *p, Buffer buffer, int rank, int group, int plane)
 {
   const Slabs *slabs = &p->slabs;
-  Vector *message = (Vector *)((char *)ExchangeBuffer(&p->exchange, buffer) + rank * slabs->message_bytes);
-  return message + ((size_t)group * slabs->most_planes + plane) * slabs->shape.fields * GROUP_COLUMNS;
+  const size_t piece = slabs->pieces > 1 ? group / slabs->piece_groups : 0, place = group - piece * slabs->piece_groups;
+  char *message =
+      (char *)ExchangeBuffer(&p->exchange, buffer) + (piece * slabs->shape.ranks + rank) * slabs->message_bytes;
+  return (Vector *)message + (place * slabs->most_planes + plane) * slabs->shape.fields * GROUP_COLUMNS;
 }
 
 /* Between pipeline->group and the messages. */
