@@ -22,6 +22,9 @@ typedef struct {
    would spoil that. */
 PetscErrorCode CrossSectionsCompute(const SolvedSystem *, FarField, CrossSections *);
 
+/* Collective. Extinction as what is absorbed and radiated, which the solver's error hardly touches. */
+PetscErrorCode ExtinctionByBalance(const SolvedSystem *, FarField, PetscReal *extinction);
+
 /* sum += weight term. Unpolarized light is half of X and half of Y. */
 void CrossSectionsAdd(CrossSections *sum, PetscReal weight, const CrossSections *term);
 

@@ -17,12 +17,15 @@ PetscErrorCode ForceCheckBeam(Beam beam)
 
 static void AddCross(PetscReal weight, const PetscReal a[3], const PetscReal b[3], PetscReal sum[3])
 {
-  for (int x = 0, y = 1, z = 2; x < 3; x++, y = z, z = x - 1) sum[x] += weight * (a[y] * b[z] - a[z] * b[y]);
+  for (int x = 0; x < 3; x++) {
+    const int y = (x + 1) % 3, z = (x + 2) % 3;
+    sum[x] += weight * (a[y] * b[z] - a[z] * b[y]);
+  }
 }
 
 /* The force 4 pi Re(P*.grad E) on one dipole, and the torque about the box's centre: that force's moment, and
    4 pi Re(P* x E). */
-static void AddPushOnDipole(const Incident *incident, const PetscReal point[3], const Phasor moment, Force *sum)
+static void AddForceOnDipole(const Incident *incident, const PetscReal point[3], const Phasor moment, Force *sum)
 {
   PetscReal force[3] = {0};
   Phasor field, gradient[3];
@@ -47,7 +50,7 @@ PetscErrorCode ForceOfMoments(const Solution *solution, const Radiated *radiated
   for (PetscInt site = 0; site < sites->count; site++) {
     PetscReal point[3];
     VoxelCenter(sites->lattice, sites->index[site], point);
-    AddPushOnDipole(&solution->incident, point, solution->moments[site], result);
+    AddForceOnDipole(&solution->incident, point, solution->moments[site], result);
     for (int axis = 0; axis < 3; axis++) result->origin[axis] += point[axis];
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, result, sizeof(Force) / sizeof(PetscReal), MPIU_REAL, MPI_SUM, sites->comm));
@@ -68,14 +71,12 @@ static PetscErrorCode BalanceEnergy(const Solution *solution, FarField far, Pets
   Sites sites = solution->sites;
   const Phasor *moments = solution->moments;
   Phasor *field = balanced; /* until each site's is used up */
-  const SolvedSystem doubted = {sites, solution->dipoles, &solution->incident.wave, field, moments, .residual = 1};
+  const SolvedSystem system = {sites, solution->dipoles, &solution->incident.wave, field, .moments = moments};
   PetscReal work_and_intensity[2] = {0};
-  CrossSections sections;
 
   PetscFunctionBegin;
   PetscCall(IncidentFill(&solution->incident, sites, field));
-  PetscCall(CrossSectionsCompute(&doubted, far, &sections));
-  *extinction = sections.extinction;
+  PetscCall(ExtinctionByBalance(&system, far, extinction));
   for (PetscInt site = 0; site < sites->count; site++)
     for (int a = 0; a < 3; a++) {
       work_and_intensity[0] += cimag(conj(field[site][a]) * moments[site][a]);
@@ -102,7 +103,9 @@ PetscErrorCode ForceCompute(const Solution *solution, Force *result)
   const Radiated radiated = FarFieldRadiated(far);
   PetscCall(PetscMalloc1(solution->sites->count + 1, &moments));
   PetscCall(BalanceEnergy(solution, far, &extinction, moments));
-  PetscCall(ForceOfMoments(&(Solution){solution->sites, solution->dipoles, *incident, moments}, &radiated, result));
+  Solution balanced = *solution;
+  balanced.moments = moments;
+  PetscCall(ForceOfMoments(&balanced, &radiated, result));
   if (BeamIsPlane(incident->beam)) /* the same force, without the sum's rounding */
     for (int a = 0; a < 3; a++) result->force[a] = extinction * incident->wave.direction[a] - radiated.momentum[a];
   PetscCall(PetscFree(moments));

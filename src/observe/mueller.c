@@ -10,36 +10,36 @@ typedef struct {
   Rings rings[2];
   int order;
   int first, count; /* the thetas at hand */
-} Sweep;
+} Batch;
 
-static PetscErrorCode SweepCreate(FarField x, FarField y, Sweep *sweep)
+static PetscErrorCode BatchCreate(FarField x, FarField y, Batch *batch)
 {
   PetscFunctionBegin;
-  *sweep = (Sweep){.fields = y ? 2 : 1, .far = {x, y}};
-  for (int field = 0; field < sweep->fields; field++)
-    sweep->order = PetscMax(sweep->order, FarFieldMultipoles(sweep->far[field])->order);
-  for (int field = 0; field < sweep->fields; field++) {
-    sweep->rings[field].width = 2 * (sweep->order + 2) + 1; /* two modes of zeros at each end */
-    PetscCall(PetscCalloc1(sweep->rings[field].width, &sweep->rings[field].mode));
+  *batch = (Batch){.fields = y ? 2 : 1, .far = {x, y}};
+  for (int field = 0; field < batch->fields; field++)
+    batch->order = PetscMax(batch->order, FarFieldMultipoles(batch->far[field])->order);
+  for (int field = 0; field < batch->fields; field++) {
+    batch->rings[field].width = 2 * (batch->order + 2) + 1; /* two modes of zeros at each end */
+    PetscCall(PetscCalloc1(batch->rings[field].width, &batch->rings[field].mode));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SweepDestroy(Sweep *sweep)
+static PetscErrorCode BatchDestroy(Batch *batch)
 {
   PetscFunctionBegin;
-  for (int field = 0; field < sweep->fields; field++) PetscCall(PetscFree(sweep->rings[field].mode));
+  for (int field = 0; field < batch->fields; field++) PetscCall(PetscFree(batch->rings[field].mode));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool SweepNext(Sweep *sweep, int thetas, const PetscReal theta[])
+static PetscBool BatchNext(Batch *batch, int thetas, const PetscReal theta[])
 {
-  sweep->first += sweep->count;
-  sweep->count = PetscMin(RINGS, thetas - sweep->first);
-  if (!sweep->count) return PETSC_FALSE;
-  for (int field = 0; field < sweep->fields; field++) {
-    memcpy(sweep->rings[field].theta, theta + sweep->first, sweep->count * sizeof *theta);
-    MultipolesEvaluate(FarFieldMultipoles(sweep->far[field]), &sweep->rings[field]);
+  batch->first += batch->count;
+  batch->count = PetscMin(RINGS, thetas - batch->first);
+  if (!batch->count) return PETSC_FALSE;
+  for (int field = 0; field < batch->fields; field++) {
+    memcpy(batch->rings[field].theta, theta + batch->first, batch->count * sizeof *theta);
+    MultipolesEvaluate(FarFieldMultipoles(batch->far[field]), &batch->rings[field]);
   }
   return PETSC_TRUE;
 }
@@ -68,20 +68,20 @@ typedef void (*Converter)(const Jones x, const Jones y, PetscScalar azimuth, voi
 static PetscErrorCode Tabulate(FarField x, FarField y, const Angles *angles, Converter convert, size_t result_bytes,
                                void *results)
 {
-  Sweep sweep;
+  Batch batch;
   PetscFunctionBegin;
-  PetscCall(SweepCreate(x, y, &sweep));
-  while (SweepNext(&sweep, angles->thetas, angles->theta))
+  PetscCall(BatchCreate(x, y, &batch));
+  while (BatchNext(&batch, angles->thetas, angles->theta))
     for (size_t p = 0; p < (size_t)angles->phis; p++) {
       const PetscScalar azimuth = UnitPhasor(angles->phi[p]);
       Jones jones[2][RINGS];
-      for (int field = 0; field < sweep.fields; field++)
-        SumModes(&sweep.rings[field], sweep.order, azimuth, jones[field]);
-      for (int ring = 0; ring < sweep.count; ring++)
-        convert(jones[0][ring], jones[sweep.fields - 1][ring], azimuth,
-                (char *)results + (p * angles->thetas + sweep.first + ring) * result_bytes);
+      for (int field = 0; field < batch.fields; field++)
+        SumModes(&batch.rings[field], batch.order, azimuth, jones[field]);
+      for (int ring = 0; ring < batch.count; ring++)
+        convert(jones[0][ring], jones[batch.fields - 1][ring], azimuth,
+                (char *)results + (p * angles->thetas + batch.first + ring) * result_bytes);
     }
-  PetscCall(SweepDestroy(&sweep));
+  PetscCall(BatchDestroy(&batch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,19 +176,19 @@ static inline void AmplitudeMode(const Rings rings[2], int ring, int m, Amplitud
 /* By Parseval's theorem, the mean of a product is the sum of the products of the modes. */
 PetscErrorCode FarFieldMeanMueller(FarField x, FarField y, int thetas, const PetscReal theta[], Mueller mueller[])
 {
-  Sweep sweep;
+  Batch batch;
   PetscFunctionBegin;
-  PetscCall(SweepCreate(x, y, &sweep));
-  while (SweepNext(&sweep, thetas, theta))
-    for (int ring = 0; ring < sweep.count; ring++) {
+  PetscCall(BatchCreate(x, y, &batch));
+  while (BatchNext(&batch, thetas, theta))
+    for (int ring = 0; ring < batch.count; ring++) {
       Products products = {{0}};
-      for (int m = -sweep.order - 1; m <= sweep.order + 1; m++) {
+      for (int m = -batch.order - 1; m <= batch.order + 1; m++) {
         Amplitude amplitude;
-        AmplitudeMode(sweep.rings, ring, m, amplitude);
+        AmplitudeMode(batch.rings, ring, m, amplitude);
         AddProducts(amplitude, products);
       }
-      MuellerFromProducts(products, mueller[sweep.first + ring]);
+      MuellerFromProducts(products, mueller[batch.first + ring]);
     }
-  PetscCall(SweepDestroy(&sweep));
+  PetscCall(BatchDestroy(&batch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

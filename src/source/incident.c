@@ -139,8 +139,7 @@ static PetscErrorCode CheckPointDipole(Beam beam, Lattice lattice, PetscReal vox
   PetscFunctionBegin;
   Require(!VoxelIsWithin(beam, lattice, voxel_size, 0.5 + 1e-9),
           "-beam_center %.7g,%.7g,%.7g um puts the dipole on or inside a voxel of the particle (side %.7g um): move it "
-          "outside "
-          "or into a cavity",
+          "outside or into a cavity",
           beam->center[0], beam->center[1], beam->center[2], voxel_size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -191,7 +190,8 @@ static PetscReal ScaleOfChange(const Incident *incident, const PetscReal point[3
 {
   PetscReal offset[3];
 
-  if (!BeamIsEmitter(incident->beam)) return 1 / incident->kd;
+  if (BeamIsPlane(incident->beam)) return 1 / incident->kd;
+  if (!BeamIsEmitter(incident->beam)) return PetscMin(1 / incident->kd, incident->beam->waist / incident->voxel_size);
   OffsetFromCenter(incident, point, offset);
   return PetscMin(1 / incident->kd, sqrt(RealDot(offset, offset)));
 }

@@ -38,6 +38,19 @@ static void FormulasAgreeWithAdda(void **state PETSC_UNUSED)
   AssertAgreesWithAdda("dipole", (BeamOptions){"dipole", .center = "0.1,-0.4,0.25", .moment = "1,2,2"}, along_z);
 }
 
+static void GradientResolvesANarrowWaist(void **state PETSC_UNUSED)
+{
+  Incident incident = {NULL, {{0, 0, 1}, {0, 1, 0}}, 1e-3, 1};
+  Phasor gradient[3], ahead, behind;
+
+  assert_ok(Create((BeamOptions){"gaussian", .waist = "2"}, &incident.beam));
+  IncidentGradientAt(&incident, (PetscReal[]){1, 0, 0}, gradient);
+  IncidentAt(&incident, (PetscReal[]){1 + 1e-5, 0, 0}, ahead);
+  IncidentAt(&incident, (PetscReal[]){1 - 1e-5, 0, 0}, behind);
+  assert_near(gradient[0][1], (ahead[1] - behind[1]) / 2e-5, 1e-6 * cabs(gradient[0][1]));
+  assert_ok(BeamDestroy(&incident.beam));
+}
+
 static void BadOptionsAreRefused(void **state PETSC_UNUSED)
 {
   static const struct {
@@ -122,8 +135,9 @@ static void FileMustGiveEachVoxelOnce(void **state PETSC_UNUSED)
 
 int main(int argc, char **argv)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(FormulasAgreeWithAdda), cmocka_unit_test(BadOptionsAreRefused),
-                                     cmocka_unit_test(DipoleMustBeClearOfTheVoxels),
-                                     cmocka_unit_test(FileMustGiveEachVoxelOnce)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(FormulasAgreeWithAdda), cmocka_unit_test(GradientResolvesANarrowWaist),
+      cmocka_unit_test(BadOptionsAreRefused), cmocka_unit_test(DipoleMustBeClearOfTheVoxels),
+      cmocka_unit_test(FileMustGiveEachVoxelOnce)};
   return RUN_TESTS(argc, argv, tests);
 }

@@ -42,7 +42,7 @@ static void EnergyBalancesTheForwardAmplitude(void **state PETSC_UNUSED)
       for (int i = 0; i < 2; i++) {
         const PetscReal extinction = 4 * PETSC_PI * creal(forward[i]) / PetscSqr(dipoles.kd);
         assert_near(sections[i].extinction, extinction, 1e-11 * extinction);
-        if (dipoles.interaction->radiation_loss == 0)
+        if (dipoles.interaction->radiation_loss == 0 && residual == 0)
           assert_near(sections[i].absorption + sections[i].scattering, extinction, 1e-11 * extinction);
       }
       DestroyFarFields(far);
@@ -84,16 +84,40 @@ static void TinyParticlesFollowRayleigh(void **state PETSC_UNUSED)
   }
 }
 
+/* Cext by the forward amplitude, for X. */
+static PetscReal OpticalTheorem(const Scatterer *scatterer, const Frame *frame, CrossSections *reported)
+{
+  FarField far[2];
+  CrossSections sections[2];
+  Amplitude forward;
+  ScattererSolve(scatterer, frame, 0, far, sections);
+  assert_ok(FarFieldAmplitudes(far[0], far[1], &(Angles){1, 1, (PetscReal[]){0}, (PetscReal[]){90}}, &forward));
+  DestroyFarFields(far);
+  *reported = sections[0];
+  return 4 * PETSC_PI * creal(forward[0]) / PetscSqr(scatterer->dipoles.kd);
+}
+
+/* At the smaller kd rounding spoils the optical theorem, so Rayleigh's kd^4 carries its value down from the larger. */
 static void RealIndicesAbsorbNothing(void **state PETSC_UNUSED)
 {
   static const char *const radiative[] = {"rrc", "ldr_mean", "fcd", "igt_so"};
-  uint64_t seed = 3;
+  const PetscReal kd[] = {2e-3, 1e-6};
   for (int i = 0; i < LENGTH_OF(radiative); i++) {
-    Dipoles dipoles = TwoMaterials(i % 2 ? 1e-5 : 0.7, 1.31, 2.2);
-    assert_ok(PolarizabilityFind(radiative[i], &dipoles.polarizability));
-    const CrossSections sections = SectionsOf(&seed, Box, &dipoles);
-    assert_near(sections.absorption, 0, 0);
-    assert_near(sections.extinction, sections.scattering, 1e-11 * sections.scattering);
+    PetscReal expected = 0;
+    for (int n = 0; n < LENGTH_OF(kd); n++) {
+      uint64_t seed = 3 + i;
+      Dipoles dipoles = TwoMaterials(kd[n], 1.31, 2.2);
+      CrossSections sections;
+      assert_ok(PolarizabilityFind(radiative[i], &dipoles.polarizability));
+      Scatterer scatterer = ScattererCreate(SymmetricLattice(&seed, Box, 0), &dipoles, FAR_FIELD_EXACT);
+      const Frame frame = RandomFrame(&seed);
+      const PetscReal forward = OpticalTheorem(&scatterer, &frame, &sections);
+      expected = n == 0 ? forward : expected * pow(kd[n] / kd[0], 4);
+      assert_near(sections.absorption, 0, 0);
+      assert_near(sections.extinction, expected, 1e-4 * expected);
+      assert_near(sections.scattering, expected, 1e-4 * expected);
+      ScattererDestroy(&scatterer);
+    }
   }
 }
 

@@ -99,9 +99,10 @@ static void AssertTotalField(const Case *c, const PetscReal point[3], const Phas
   }
 }
 
-static void FillEqualsFormula(void **state PETSC_UNUSED)
+/* Of the beams, only the plane wave has a second formula for whole lattices. */
+static void PlaneWaveFillEqualsFormula(void **state PETSC_UNUSED)
 {
-  for (int number = 0; number < 6; number++) {
+  for (int number = 0; number < 12; number += LENGTH_OF(Beams)) {
     Case c;
     Phasor field[MOST_VOXELS], expected;
     CaseCreate(number, &c);
@@ -221,7 +222,8 @@ static void ForceEqualsPairSum(void **state PETSC_UNUSED)
 
 int main(int argc, char **argv)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(FillEqualsFormula), cmocka_unit_test(ConvolutionEqualsDirectSum),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(PlaneWaveFillEqualsFormula),
+                                     cmocka_unit_test(ConvolutionEqualsDirectSum),
                                      cmocka_unit_test(PointsEqualDirectSum), cmocka_unit_test(ForceEqualsPairSum)};
   return RUN_TESTS(argc, argv, tests);
 }
