@@ -8,6 +8,22 @@ int FindMirrors(Lattice lattice)
   return mirrors;
 }
 
+GlobalIndex CountCells(Lattice lattice, int mirrors)
+{
+  int axis[3], size[3], first[3];
+  GlobalIndex cells = 0;
+
+  OrderAxes(lattice->size, axis, size);
+  for (int a = 0; a < 3; a++) first[axis[a]] = mirrors >> a & 1 ? size[a] / 2 : 0;
+  for (int k = first[2]; k < lattice->size[2]; k++)
+    for (int j = first[1]; j < lattice->size[1]; j++) {
+      const RowRuns row = LatticeRow(lattice, j, k);
+      for (const Run *run = row.begin; run < row.end; run++)
+        cells += PetscMax(run->start + run->length - PetscMax(run->start, first[0]), 0);
+    }
+  return cells;
+}
+
 int PackBits(int set, int mask)
 {
   int packed = 0;
@@ -34,6 +50,17 @@ static int ImageOf(Sites sites, PetscInt line, PetscInt site, int flips)
   return (int)(flips & 1 ? sites->line_start[other + 1] - 1 - place : sites->line_start[other] + place);
 }
 
+/* A line's cells are its sites from this one on. */
+static PetscInt FirstCellOf(Sectors sectors, PetscInt line)
+{
+  const PetscInt first = sectors->sites->line_start[line], end = sectors->sites->line_start[line + 1];
+  const int negative_sides = (int)(line % 4) << 1; /* of V and W */
+  const PetscBool is_image = (negative_sides & sectors->mirrors) != 0, is_halved = sectors->mirrors & 1;
+
+  if (is_image) return end;
+  return is_halved ? first + (end - first) / 2 : first;
+}
+
 /* Counts the cells, and lists them too once there is room. */
 static void ListCells(Sectors sectors)
 {
@@ -44,8 +71,7 @@ static void ListCells(Sectors sectors)
 
   for (int sides = 0; sides < MAX_SECTORS; sides++) image[sides] = PackBits(sides, ~mirrors);
   for (PetscInt line = 0; line < sites->lines; line++) {
-    const PetscInt first = sites->line_start[line], end = sites->line_start[line + 1];
-    const PetscInt start = line & 3 & mirrors >> 1 ? end : mirrors & 1 ? first + (end - first) / 2 : first;
+    const PetscInt start = FirstCellOf(sectors, line), end = sites->line_start[line + 1];
     for (PetscInt site = start; sectors->cell && site < end; site++) {
       const PetscInt cell = n + site - start;
       int planes, sides;

@@ -38,6 +38,9 @@ typedef struct Sectors_ {
 /* Which mirrors (of U, V and W) a lattice has. */
 int FindMirrors(Lattice);
 
+/* Not collective. The cells of all ranks together. */
+GlobalIndex CountCells(Lattice, int mirrors);
+
 static inline int CountBits(int set) { return (set & 1) + (set >> 1 & 1) + (set >> 2 & 1); }
 
 /* The bits of a set that lie in a mask, packed into the low bits. */

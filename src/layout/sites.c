@@ -44,9 +44,10 @@ static PetscInt LineOf(Sites sites, const int index[3])
   return 4 * ((PetscInt)(group / sites->ranks) * GROUP_ORBITS + orbit % GROUP_ORBITS) + sides;
 }
 
-static void MarkOrbit(Sites sites, const int first[3], int length PETSC_UNUSED, int domain PETSC_UNUSED)
+/* Until the orbits are numbered, place_orbit has the number of sites at each place. */
+static void MarkOrbit(Sites sites, const int first[3], int length, int domain PETSC_UNUSED)
 {
-  sites->place_orbit[PlaceOf(sites, first)] = 1;
+  sites->place_orbit[PlaceOf(sites, first)] += length;
 }
 
 static void CountStretch(Sites sites, const int first[3], int length, int domain PETSC_UNUSED)
@@ -69,7 +70,8 @@ static void ListStretch(Sites sites, const int first[3], int length, int domain)
   sites->line_start[line + 1] += length;
 }
 
-static PetscErrorCode FindOrbits(Sites sites)
+/* Adds each rank's sites to its load, if there is such an array. */
+static PetscErrorCode FindOrbits(Sites sites, GlobalIndex load[])
 {
   PetscFunctionBegin;
   OrderAxes(sites->lattice->size, sites->axis, sites->size);
@@ -77,19 +79,25 @@ static PetscErrorCode FindOrbits(Sites sites)
   PetscCall(PetscCalloc2(places, &sites->place_orbit, places, &sites->orbit_place));
   VisitStretches(sites, MarkOrbit);
   for (int place = 0; place < places; place++) {
+    if (load) load[sites->orbits / GROUP_ORBITS % sites->ranks] += sites->place_orbit[place];
     if (sites->place_orbit[place]) sites->orbit_place[sites->orbits] = place;
     sites->place_orbit[place] = sites->place_orbit[place] ? sites->orbits++ : -1;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CountOrbits(Lattice lattice, int *orbits)
+PetscErrorCode CountOrbits(Lattice lattice, int ranks, int *orbits, GlobalIndex *most_sites)
 {
-  struct Sites_ sites = {.lattice = lattice};
+  struct Sites_ sites = {.lattice = lattice, .ranks = ranks};
+  GlobalIndex *load;
 
   PetscFunctionBegin;
-  PetscCall(FindOrbits(&sites));
+  PetscCall(PetscCalloc1(ranks, &load));
+  PetscCall(FindOrbits(&sites, load));
   *orbits = sites.orbits;
+  *most_sites = 0;
+  for (int rank = 0; rank < ranks; rank++) *most_sites = PetscMax(*most_sites, load[rank]);
+  PetscCall(PetscFree(load));
   PetscCall(PetscFree2(sites.place_orbit, sites.orbit_place));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -108,7 +116,7 @@ static PetscErrorCode ListSites(void *context)
     sites->line_start[line + 1] = (PetscInt)count;
     count += length;
   }
-  Require(count <= INT_MAX / 3, "%lld dipoles are too many for one rank: use more ranks", (long long)count);
+  Require(count <= MOST_LOCAL_SITES, "%lld dipoles are too many for one rank: use more ranks", (long long)count);
   sites->count = (PetscInt)count;
   PetscCall(PetscMalloc2(sites->count, &sites->index, sites->count, &sites->domain));
   VisitStretches(sites, ListStretch);
@@ -124,7 +132,7 @@ PetscErrorCode SitesCreate(MPI_Comm comm, Lattice lattice, Sites *created)
   sites->lattice = lattice;
   PetscCallMPI(MPI_Comm_rank(comm, &sites->rank));
   PetscCallMPI(MPI_Comm_size(comm, &sites->ranks));
-  PetscCall(FindOrbits(sites));
+  PetscCall(FindOrbits(sites, NULL));
   PetscCall(CallAndAgree(comm, ListSites, sites));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

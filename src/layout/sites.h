@@ -7,7 +7,7 @@
 
 #include "particle/lattice.h"
 
-enum { GROUP_ORBITS = 8 };
+enum { GROUP_ORBITS = 8, MOST_LOCAL_SITES = INT_MAX / 3 };
 
 typedef struct Sites_ {
   MPI_Comm comm;
@@ -53,5 +53,5 @@ static inline int GroupsOfRank(int orbits, int rank, int ranks)
   return ((orbits + GROUP_ORBITS - 1) / GROUP_ORBITS + ranks - 1 - rank) / ranks;
 }
 
-/* Not collective. Counts a lattice's occupied orbits. */
-PetscErrorCode CountOrbits(Lattice, int *orbits);
+/* Not collective. Counts a lattice's occupied orbits, and the most sites that one of so many ranks would hold. */
+PetscErrorCode CountOrbits(Lattice, int ranks, int *orbits, GlobalIndex *most_sites);

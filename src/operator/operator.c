@@ -5,8 +5,8 @@
 typedef struct {
   Sectors sectors;
   Dipoles dipoles;
-  Convolution coupling[2]; /* exact, and perhaps rough */
-  PetscBool rough;
+  Convolution coupling[2]; /* in double precision, and perhaps in single */
+  PetscBool single;
   Scaling scaling;
   int sector;
 } Operator;
@@ -33,7 +33,7 @@ PetscErrorCode CouplingCreate(Sectors sectors, const Interaction *interaction, P
 
   PetscFunctionBegin;
   for (int i = 0; i < count; i++)
-    PetscCall(ConvolutionCreate(sectors, &(ConvolutionForm){form.embedding, i}, &coupling[i]));
+    PetscCall(ConvolutionCreate(sectors, &(ConvolutionForm){form.embedding, .single = i}, &coupling[i]));
   PetscCall(ConvolutionsPrepare(count, coupling, 0, &(Kernel){.interaction = interaction, .kd = kd}, Negate, &form));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -44,7 +44,7 @@ static PetscErrorCode MatMult_Dipoles(Mat mat, Vec x, Vec y)
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
-  PetscCall(ConvolutionApply(op->coupling[op->rough], op->sector, &op->scaling, x, y));
+  PetscCall(ConvolutionApply(op->coupling[op->single], op->sector, &op->scaling, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,7 +62,7 @@ static PetscErrorCode MatView_Dipoles(Mat mat, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(
       viewer, "sundog's 1/alpha - G by FFT convolution: %s polarizability, %s interaction, kd %g\n",
       op->dipoles.polarizability->name, op->dipoles.interaction->name, op->dipoles.kd));
-  if (op->rough)
+  if (op->single)
     PetscCall(PetscViewerASCIIPrintf(viewer, "in single precision; the true residual is computed in double\n"));
   for (int a = 0; a < 3; a++)
     PetscCall(PetscViewerASCIIPrintf(
@@ -135,24 +135,24 @@ PetscErrorCode OperatorSetSector(Mat mat, int sector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorSetRough(Mat mat, PetscBool rough)
+PetscErrorCode OperatorSetSingle(Mat mat, PetscBool single)
 {
   Operator *op;
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
-  op->rough = rough && op->coupling[1];
+  op->single = single && op->coupling[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorDropRough(Mat mat)
+PetscErrorCode OperatorDropSingle(Mat mat)
 {
   Operator *op;
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
   PetscCall(ConvolutionDestroy(&op->coupling[1]));
-  op->rough = PETSC_FALSE;
+  op->single = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,11 +6,11 @@
 
 #include <petscmat.h>
 
-/* All collective. The sectors are borrowed. The matrix starts in sector 0, and exact. If it is to be `mixed`, it can
-   also be made rough: G is then applied in single precision, in half the time. */
+/* All collective. The sectors are borrowed. The matrix starts in sector 0, in double precision. If it is to be
+   `mixed`, it can also apply G in single precision, in half the time. */
 PetscErrorCode OperatorCreate(Sectors, const Dipoles *, const Wave *, PetscBool mixed, Mat *);
-PetscErrorCode OperatorSetRough(Mat, PetscBool);
-PetscErrorCode OperatorDropRough(Mat); /* for good, with its memory */
+PetscErrorCode OperatorSetSingle(Mat, PetscBool);
+PetscErrorCode OperatorDropSingle(Mat); /* for good, with its memory */
 PetscErrorCode OperatorSetWave(Mat, const Wave *);
 PetscErrorCode OperatorSetSector(Mat, int sector);
 

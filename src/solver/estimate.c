@@ -48,7 +48,7 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
                      .sites = (PetscReal)lattice->sites,
                      .steps = 1};
   OrderAxes(lattice->size, axis, extent->size);
-  PetscCall(CountOrbits(lattice, &extent->orbits));
+  PetscCall(CountOrbits(lattice, ranks, &extent->orbits, &survey->most_sites));
   survey->filling = survey->sites / extent->size[0] / extent->size[1] / extent->size[2];
   survey->mixture = lattice->domain_sites[CommonestDomain(lattice)] < lattice->sites;
   const PetscReal half_length = 0.5 * dipoles->kd * extent->size[0];
@@ -106,7 +106,7 @@ PetscReal ExpectedCycles(const Survey *survey, const CirculantForm *form, PetscB
 {
   const Extent *extent = &survey->extent;
   const int levels = form->convolution.embedding.levels;
-  const ConvolutionForm coupling = {OperatorForm(extent->size).embedding, mixed};
+  const ConvolutionForm coupling = {OperatorForm(extent->size).embedding, .single = mixed};
   const PetscReal box = survey->sites / survey->filling;
   PetscReal step =
       ConvolutionForecast(extent, &coupling).cycles + 80 * survey->sites / (1 << CountBits(extent->mirrors));

@@ -8,6 +8,7 @@
 typedef struct {
   Extent extent;
   PetscReal sites, filling; /* occupied voxels, and their share of the box */
+  GlobalIndex most_sites;   /* on one rank */
   PetscReal contrast;       /* the largest |m - 1| */
   PetscBool mixture;        /* of materials */
   PetscReal guided_phase;   /* the most that a wave gains over the host along half the box */

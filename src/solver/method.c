@@ -4,10 +4,11 @@
 #include "convolution/circle.h"
 #include "krylov/cocg.h"
 #include "operator/operator.h"
+#include "precond/window.h"
 #include "solver/estimate.h"
 
 static const PetscReal MOST_BASIS_BYTES = 2e9; /* a rank */
-static const PetscReal MOST_ROUNDED_STEPS = 200, MOST_ROUNDED_PHASE = 45, LEAST_ROUGH_TOLERANCE = 1e-6;
+static const PetscReal MOST_SINGLE_STEPS = 200, MOST_SINGLE_PHASE = 45, LEAST_SINGLE_TOLERANCE = 1e-6;
 
 typedef struct {
   CirculantForm form;
@@ -33,10 +34,10 @@ static PetscReal Damping(PetscScalar m, const int size[3])
 
 /* COCG steers by the unpreconditioned residual, so rounding costs it no accuracy, and steps only in a long solve or
    among many sharp resonances. */
-static PetscBool MayRound(Solver solver, const Survey *survey, int levels)
+static PetscBool MayUseSingle(Solver solver, const Survey *survey, int levels)
 {
-  return IsType(solver->ksp, KSPCOCG) && ExpectedSteps(survey, levels) < MOST_ROUNDED_STEPS &&
-         survey->guided_phase < MOST_ROUNDED_PHASE;
+  return IsType(solver->ksp, KSPCOCG) && ExpectedSteps(survey, levels) < MOST_SINGLE_STEPS &&
+         survey->guided_phase < MOST_SINGLE_PHASE;
 }
 
 static CirculantForm FormOf(Solver solver, const Problem *problem, const Survey *survey, int levels)
@@ -54,7 +55,7 @@ static CirculantForm FormOf(Solver solver, const Problem *problem, const Survey 
   }
   for (int c = 0; c < 3 && settings->damping < 0; c++)
     form.damping = fmax(form.damping, Damping(index[c], survey->extent.size));
-  form.convolution.single = settings->precision == PRECISION_AUTO ? MayRound(solver, survey, levels)
+  form.convolution.single = settings->precision == PRECISION_AUTO ? MayUseSingle(solver, survey, levels)
                                                                   : settings->precision == PRECISION_SINGLE;
   form.shape_window = settings->window == WINDOW_AUTO ? levels == 3 && survey->filling > 0.3 && padding > 1
                                                       : settings->window == WINDOW_SHAPE && levels > 1;
@@ -83,18 +84,19 @@ static Candidate Consider(Solver solver, const Problem *problem, const Survey *s
   const ConvolutionCost inverse =
       levels ? ConvolutionForecast(extent, &candidate.form.convolution) : (ConvolutionCost){0};
 
-  candidate.mixed = !solver->settings.exact_products && MayRound(solver, survey, levels) &&
-                    SolverTolerance(solver) >= LEAST_ROUGH_TOLERANCE;
+  candidate.mixed = !solver->settings.exact_products && MayUseSingle(solver, survey, levels) &&
+                    SolverTolerance(solver) >= LEAST_SINGLE_TOLERANCE;
   candidate.cycles = ExpectedCycles(survey, &candidate.form, candidate.mixed);
   candidate.block_bytes = inverse.symbol_bytes * BlockSets(survey, levels) +
                           (levels < 3 ? PetscSqr(inverse.order) * 1.5 * sizeof(PetscScalar) * extent->ranks : 0);
   const PetscReal lasting = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell) +
                             (candidate.mixed ? 1.5 : 1) * (matrix.symbol_bytes + matrix.stage_bytes) +
                             inverse.stage_bytes;
-  const PetscReal scratch =
-      fmax(fmax(matrix.scratch_bytes, inverse.scratch_bytes), levels < 3 ? inverse.prepare_bytes : 0);
-  candidate.setup_bytes = lasting + (levels == 3 ? candidate.block_bytes : 0) +
-                          fmax(matrix.prepare_bytes, levels == 3 ? inverse.prepare_bytes : 0);
+  const PetscReal inverting =
+      inverse.prepare_bytes + (candidate.form.shape_window ? extent->ranks * ShadowBytes(extent->size) : 0);
+  const PetscReal scratch = fmax(fmax(matrix.scratch_bytes, inverse.scratch_bytes), levels < 3 ? inverting : 0);
+  candidate.setup_bytes =
+      lasting + (levels == 3 ? candidate.block_bytes : 0) + fmax(matrix.prepare_bytes, levels == 3 ? inverting : 0);
   candidate.bytes = lasting + candidate.block_bytes + scratch + 4 * vector_bytes +
                     KrylovBytes(solver->ksp, ExpectedSteps(survey, levels), vector_bytes, extent->ranks);
   return candidate;
@@ -152,6 +154,19 @@ static PetscErrorCode Describe(Solver solver, const Method *method, SolverPlan *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void FindObstacle(Lattice lattice, const Survey *survey, char text[], size_t size)
+{
+  const GlobalIndex unknowns = 3 * CountCells(lattice, survey->extent.mirrors);
+
+  if (unknowns > PETSC_MAX_INT)
+    (void)snprintf(text, size,
+                   "a system of %lld unknowns is too large for this PETSc's 32-bit indices: use a coarser grid, or a "
+                   "PETSc configured --with-64-bit-indices",
+                   (long long)unknowns);
+  else if (survey->most_sites > MOST_LOCAL_SITES)
+    (void)snprintf(text, size, "%lld dipoles are too many for one rank: use more ranks", (long long)survey->most_sites);
+}
+
 PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Method *method, SolverPlan *plan)
 {
   const Settings *settings = &solver->settings;
@@ -180,6 +195,7 @@ PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Me
   plan->block_bytes = chosen->block_bytes;
   OrderAxes(problem->lattice->size, axis, size);
   for (int a = 0; a < 3; a++) plan->mirror[axis[a]] = method->mirrors >> a & 1;
+  FindObstacle(problem->lattice, &survey, plan->obstacle, sizeof plan->obstacle);
   PetscCall(Describe(solver, method, plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -98,6 +98,29 @@ static PetscErrorCode CheckLimits(Solver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc would fail on these only once it solves. */
+static PetscErrorCode RefuseUnusable(Solver solver)
+{
+  static const char *const types[] = {KSPNASH,       KSPSTCG,    KSPGLTR,     KSPPIPEFCG,
+                                      KSPPIPEFGMRES, KSPPIPEGCR, KSPPIPECGRR, KSPFETIDP};
+  const char *prefix;
+  PetscBool found;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetDiagonalScale(solver->ksp, &found));
+  Require(!found, "-ksp_diagonal_scale needs the matrix's entries, which are never formed");
+  PetscCall(KSPGetOptionsPrefix(solver->ksp, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_view_diagonal_scale", &found));
+  Require(!found, "-ksp_view_diagonal_scale needs the matrix's entries, which are never formed");
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_monitor_error", &found));
+  Require(!found, "-ksp_monitor_error needs the exact solution: use -ksp_monitor_true_residual");
+  for (int i = 0; i < LENGTH_OF(types); i++) {
+    PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, types[i], &found));
+    Require(!found, "-ksp_type %s cannot solve a complex system whose matrix is never formed", types[i]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ConfigureKSP(void *context)
 {
   Solver solver = context;
@@ -130,5 +153,6 @@ PetscErrorCode SolverSetFromOptions(Solver solver)
   PetscCall(CheckLimits(solver));
   const Failure failure = CallQuietly(ConfigureKSP, solver);
   Require(!failure.code, "the -ksp options are not usable: %.*s", (int)strcspn(failure.message, "\n"), failure.message);
+  PetscCall(RefuseUnusable(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

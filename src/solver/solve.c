@@ -9,6 +9,15 @@ enum { MOST_ROUNDS = 5 }; /* of the KSP on what its last round left */
    single precision is given up if the solve is not on course to end within the second. */
 enum { SINGLE_TRIAL = 150, SINGLE_LIMIT = 500 };
 
+/* A round aims below the goal by these factors: to leave room for the error of products in single precision, and more
+   once a round has fallen short. */
+static const PetscReal SINGLE_MARGIN = 0.98, RESTART_MARGIN = 0.7;
+
+/* A round that claimed convergence is followed by another only if it cut the true residual by this factor. */
+static const PetscReal FIRST_GAIN = 0.1, LATER_GAIN = 0.9;
+
+typedef enum { GIVE_UP, RESTART, RESTART_IN_DOUBLE } Action;
+
 /* One wave. */
 typedef struct Solve_ {
   const Phasor *incident;
@@ -16,7 +25,8 @@ typedef struct Solve_ {
   PetscBool guess;
   SolverOutcome *outcome;
   CocgRecoveries recoveries;
-  PetscBool too_hard; /* for single precision */
+  PetscBool too_hard;  /* for single precision */
+  const char *doubled; /* what was changed to double precision for that, or null */
   SolverProgress progress;
 
   /* The sector at hand. */
@@ -64,7 +74,10 @@ static PetscErrorCode GiveUpSingle(Solver solver)
   PC pc;
 
   PetscFunctionBegin;
-  PetscCall(OperatorDropRough(solver->matrix));
+  solver->running->doubled = !solver->method.may_double ? "products"
+                             : solver->method.mixed     ? "products and preconditioner"
+                                                        : "preconditioner";
+  PetscCall(OperatorDropSingle(solver->matrix));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   if (solver->method.may_double) PetscCall(CirculantUseDouble(pc));
   solver->method.mixed = solver->method.may_double = PETSC_FALSE;
@@ -130,7 +143,7 @@ static PetscErrorCode Start(Solver solver)
 }
 
 /* Runs the KSP on the residual, scaled to 1 so that single precision can hold it, and adds what it finds. */
-static PetscErrorCode Correct(Solver solver, PetscReal goal, PetscBool rough)
+static PetscErrorCode Correct(Solver solver, PetscReal goal, PetscBool single)
 {
   Solve *solve = solver->running;
   PetscReal tolerance;
@@ -141,9 +154,9 @@ static PetscErrorCode Correct(Solver solver, PetscReal goal, PetscBool rough)
   PetscCall(KSPSetTolerances(solver->ksp, goal / solve->left, PETSC_DEFAULT, PETSC_DEFAULT, most - solve->steps));
   PetscCall(VecScale(solver->residual, 1 / solve->left));
   PetscCall(VecZeroEntries(solver->correction));
-  PetscCall(OperatorSetRough(solver->matrix, rough));
+  PetscCall(OperatorSetSingle(solver->matrix, single));
   PetscCall(SolveUnchecked(solver->ksp, solver->residual, solver->correction, &solve->recoveries));
-  PetscCall(OperatorSetRough(solver->matrix, PETSC_FALSE));
+  PetscCall(OperatorSetSingle(solver->matrix, PETSC_FALSE));
   PetscCall(KSPSetTolerances(solver->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most));
   PetscCall(KSPGetIterationNumber(solver->ksp, &steps));
   solve->steps += (int)steps;
@@ -172,10 +185,10 @@ static PetscErrorCode Judge(Solver solver, PetscBool *converged)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* It quotes no residual: the result has one, over all sectors and waves. */
 static PetscErrorCode Advise(Solver solver, KSPConvergedReason reason)
 {
   const Solve *solve = solver->running;
-  const PetscReal left = solve->left / solve->norm;
   char *advice = solve->outcome->advice;
   const size_t size = sizeof solve->outcome->advice;
   KSPType type;
@@ -184,11 +197,14 @@ static PetscErrorCode Advise(Solver solver, KSPConvergedReason reason)
   PetscCall(KSPGetType(solver->ksp, &type));
   const char *other = strcmp(type, KSPCOCG) ? "the default, -ksp_type cocg"
                                             : "another -pc_circulant_levels, or -ksp_type gmres -ksp_gmres_restart 500";
-  if (left < 1e-12) (void)snprintf(advice, size, "rounding keeps the residual at %.1e: raise -ksp_rtol", left);
+  if (solve->left < 1e-12 * solve->norm)
+    (void)snprintf(advice, size, "rounding keeps the residual above the tolerance: raise -ksp_rtol");
   else if (reason > 0)
-    (void)snprintf(advice, size, "%s claimed convergence, but the true residual is %.1e: try %s", type, left, other);
+    (void)snprintf(advice, size, "%s claimed convergence, but the true residual is above the tolerance: try %s", type,
+                   other);
   else if (reason == KSP_DIVERGED_ITS)
-    (void)snprintf(advice, size, "the residual was still %.1e after %d steps: raise -ksp_max_it, or try %s", left,
+    (void)snprintf(advice, size,
+                   "the residual was still above the tolerance after %d steps: raise -ksp_max_it, or try %s",
                    solve->steps, other);
   else
     (void)snprintf(advice, size, "%s failed (%s) after %d steps: try %s", type, KSPConvergedReasons[reason],
@@ -196,30 +212,51 @@ static PetscErrorCode Advise(Solver solver, KSPConvergedReason reason)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A run of the KSP that left the true residual above the goal. */
+typedef struct {
+  int number;
+  PetscBool single; /* the products' precision */
+  PetscReal before; /* the true residual at its start */
+  KSPConvergedReason reason;
+} Round;
+
+static PetscReal MarginOf(const Round *round)
+{
+  if (round->number > 0) return RESTART_MARGIN;
+  return round->single ? SINGLE_MARGIN : 1;
+}
+
+static Action NextAction(Solver solver, const Round *round, PetscInt most_steps)
+{
+  const Solve *solve = solver->running;
+  const PetscReal gain = round->number > 0 ? LATER_GAIN : FIRST_GAIN;
+
+  if (solve->steps >= most_steps || !isfinite(solve->left)) return GIVE_UP;
+  if (solve->too_hard && UsesSingle(solver)) return RESTART_IN_DOUBLE;
+  if (round->single) return RESTART;
+  return round->reason > 0 && solve->left < gain * round->before ? RESTART : GIVE_UP;
+}
+
 /* Corrects the iterate until its true residual meets the goal, for as long as the KSP claims success and makes some. */
 static PetscErrorCode Refine(Solver solver, PetscBool *converged)
 {
   Solve *solve = solver->running;
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  Action action = RESTART;
+  Round round = {0};
   PetscInt most;
 
   PetscFunctionBegin;
   PetscCall(KSPGetTolerances(solver->ksp, NULL, NULL, NULL, &most));
-  for (int round = 0; round < MOST_ROUNDS; round++) {
-    const PetscReal before = solve->left;
-    const PetscBool rough = solver->method.mixed && !round;
-    /* Leave room for the rough operator's own error, and more once a round has fallen short. */
-    PetscCall(Correct(solver, (round ? 0.7 : rough ? 0.98 : 1) * solve->goal, rough));
+  for (int number = 0; number < MOST_ROUNDS && action != GIVE_UP; number++) {
+    round = (Round){number, .single = solver->method.mixed && number == 0, .before = solve->left};
+    PetscCall(Correct(solver, MarginOf(&round) * solve->goal, round.single));
     PetscCall(Judge(solver, converged));
     if (*converged || solve->outcome->stopped) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(KSPGetConvergedReason(solver->ksp, &reason));
-    if (solve->steps >= most || !isfinite(solve->left)) break;
-    if (solve->too_hard && UsesSingle(solver)) PetscCall(GiveUpSingle(solver));
-    else if (rough) continue;
-    else if (reason > 0 && solve->left < (round ? 0.9 : 0.1) * before) solve->recoveries.drifts++;
-    else break;
+    PetscCall(KSPGetConvergedReason(solver->ksp, &round.reason));
+    action = NextAction(solver, &round, most);
+    if (action == RESTART_IN_DOUBLE) PetscCall(GiveUpSingle(solver));
   }
-  PetscCall(Advise(solver, reason));
+  PetscCall(Advise(solver, round.reason));
   if (!isfinite(solve->left)) PetscCall(StartFromNothing(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -299,24 +336,25 @@ static PetscErrorCode SolveSectors(Solver solver)
     left += PetscSqr(solve->left);
   }
   solve->outcome->residual = total > 0 ? sqrt(left / total) : 0;
+  /* One sector may have missed its share by less than the others left over. */
+  if (!solve->outcome->stopped && solve->outcome->residual <= SolverTolerance(solver))
+    solve->outcome->converged = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Restarts are routine, and are mentioned only to explain a failure. */
 static PetscErrorCode NoteRecoveries(const Solve *solve, Warnings *warnings)
 {
   const CocgRecoveries *recoveries = &solve->recoveries;
 
   PetscFunctionBegin;
-  if (solve->too_hard)
-    PetscCall(
-        WarningsAdd(warnings, "convergence was slow, so COCG was restarted with all its work in double precision"));
-  if (recoveries->breakdowns)
-    PetscCall(WarningsAdd(warnings, "COCG broke down and was restarted; the residual reported is the true one"));
-  if (recoveries->stagnations) PetscCall(WarningsAdd(warnings, "COCG stagnated and was restarted"));
+  if (solve->doubled)
+    PetscCall(WarningsAdd(warnings, "convergence was slow, so COCG was restarted with its %s in double precision",
+                          solve->doubled));
   if (recoveries->fell_back) PetscCall(WarningsAdd(warnings, "restarts did not help COCG, so GMRES took over"));
-  if (recoveries->drifts)
-    PetscCall(WarningsAdd(warnings,
-                          "the KSP stopped short of the tolerance on the true residual, and was restarted from there"));
+  if (solve->outcome->converged || solve->outcome->stopped) PetscFunctionReturn(PETSC_SUCCESS);
+  if (recoveries->breakdowns) PetscCall(WarningsAdd(warnings, "COCG broke down and was restarted"));
+  if (recoveries->stagnations) PetscCall(WarningsAdd(warnings, "COCG stagnated and was restarted"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 #include "solver/state.h"
 
+#include "base/error.h"
 #include "krylov/cocg.h"
 #include "operator/operator.h"
 
@@ -69,6 +70,7 @@ PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)
   PetscCall(ForgetProblem(solver));
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(ChooseMethod(solver, problem, ranks, &solver->method, &plan));
+  Require(!plan.obstacle[0], "%s", plan.obstacle);
   PetscCall(SitesCreate(solver->comm, problem->lattice, &solver->sites));
   PetscCall(SectorsCreate(solver->sites, method->mirrors, &solver->sectors));
   PetscCall(OperatorCreate(solver->sectors, &problem->dipoles, &problem->wave, method->mixed, &solver->matrix));

@@ -40,6 +40,7 @@ typedef struct {
   PetscReal bytes;       /* while it solves, over all ranks, with the sites but without the caller's fields */
   PetscReal setup_bytes; /* at the peak of SolverSetUp() */
   PetscReal block_bytes; /* the preconditioner's part */
+  char obstacle[256];    /* if not empty: why SolverSetUp() will refuse the problem */
 } SolverPlan;
 
 /* Not collective, and quick: how the problem would be solved on that many ranks. */

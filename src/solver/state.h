@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
   int mirrors;
   CirculantForm form;   /* of 0 levels if there is no preconditioner */
-  PetscBool mixed;      /* the first round on each sector has the rough operator */
+  PetscBool mixed;      /* the first round on each sector has its products in single precision */
   PetscBool may_double; /* the preconditioner is in single precision only while that serves */
   int basis_capacity;
 } Method;

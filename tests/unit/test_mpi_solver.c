@@ -115,7 +115,7 @@ static void CocgSurvivesBreakdown(void **state PETSC_UNUSED)
       const SolverOutcome outcome = Solve(&f, &waves[w], PETSC_FALSE);
       assert_true(outcome.converged && outcome.residual <= 1e-5);
       assert_in_range(outcome.iterations, 1, 45);
-      if (i == 0) assert_true(f.warnings.count == 1 && strstr(f.warnings.lines[0], "broke down"));
+      assert_int_equal(f.warnings.count, 0);
       Close(&f);
       assert_ok(LatticeDestroy(&f.problem.lattice));
     }
@@ -182,6 +182,76 @@ static void BasisMakesLaterWavesFree(void **state PETSC_UNUSED)
   assert_ok(LatticeDestroy(&f.problem.lattice));
 }
 
+/* Whatever the number of steps allowed, the verdict follows from the one residual that is reported. */
+static void VerdictFollowsTheWholeResidual(void **state PETSC_UNUSED)
+{
+  uint64_t seed = 5;
+  Fixture f = {.problem = BoxProblem(6, 5, 0.4, 1.5, RandomWave(&seed))};
+  int converged = 0;
+
+  Open(&f, "-pc_type none");
+  for (int most = 2; most < 22; most++) {
+    assert_ok(KSPSetTolerances(SolverKSP(f.solver), 1e-5, PETSC_DEFAULT, PETSC_DEFAULT, most));
+    const SolverOutcome outcome = Solve(&f, &f.problem.wave, PETSC_FALSE);
+    assert_int_equal(outcome.converged, outcome.residual <= 1e-5);
+    assert_null(strstr(outcome.advice, "e-0"));
+    converged += outcome.converged;
+  }
+  assert_in_range(converged, 1, 19);
+  Close(&f);
+  assert_ok(LatticeDestroy(&f.problem.lattice));
+}
+
+static void DoublingNamesWhatChanged(void **state PETSC_UNUSED)
+{
+  Fixture f = {.problem = BoxProblem(14, 14, 0.3, 4.5, (Wave){{0, 0, 1}, {1, 0, 0}})};
+
+  Open(&f, "-pc_circulant_levels 3 -pc_circulant_precision single -symmetry none -ksp_max_it 200");
+  (void)Solve(&f, &f.problem.wave, PETSC_FALSE);
+  assert_true(f.warnings.count > 0 && strstr(f.warnings.lines[0], "with its products in double precision"));
+  Close(&f);
+  assert_ok(LatticeDestroy(&f.problem.lattice));
+}
+
+static void UnusableOptionsAreRefusedByName(void **state PETSC_UNUSED)
+{
+  const char *const options[] = {"-ksp_diagonal_scale", "-ksp_view_diagonal_scale", "-ksp_monitor_error",
+                                 "-ksp_type pipefgmres", "-ksp_type pipecgrr"};
+
+  for (int i = 0; i < LENGTH_OF(options); i++) {
+    Solver solver;
+    assert_ok(PetscOptionsInsertString(NULL, options[i]));
+    assert_ok(SolverCreate(PETSC_COMM_WORLD, NULL, &solver));
+    assert_refused(SolverSetFromOptions(solver), options[i]);
+    assert_ok(PetscOptionsClear(NULL) || SolverDestroy(&solver));
+  }
+}
+
+/* A bar of 7.2e8 voxels, which is just over a third of 2^31. */
+static void IndicesTooLargeAreAnObstacle(void **state PETSC_UNUSED)
+{
+  Problem problem = BoxProblem(1, 1, 1e-3, 1.5, (Wave){{0, 0, 1}, {1, 0, 0}});
+  LatticeBuilder builder;
+  SolverPlan plan;
+  Solver solver;
+
+  assert_ok(LatticeDestroy(&problem.lattice));
+  assert_ok(LatticeBuilderBegin((const int[]){18000, 200, 200}, &builder));
+  for (int row = 0; row < 200 * 200; row++)
+    assert_ok(LatticeBuilderAdd(&builder, row % 200, row / 200, (Run){0, 18000, 0}));
+  problem.lattice = LatticeBuilderEnd(&builder);
+  assert_ok(SolverCreate(PETSC_COMM_WORLD, NULL, &solver));
+  assert_ok(SolverForecast(solver, &problem, 1, &plan));
+  assert_non_null(strstr(plan.obstacle, "720000000 dipoles are too many for one rank"));
+  assert_ok(SolverForecast(solver, &problem, 2, &plan));
+  assert_string_equal(plan.obstacle, "");
+  assert_ok(SolverSetSymmetry(solver, PETSC_FALSE) || SolverForecast(solver, &problem, 2, &plan));
+  assert_true(plan.bytes > 1e11);
+  assert_int_equal(strstr(plan.obstacle, "2160000000 unknowns") != NULL, sizeof(PetscInt) == 4);
+  if (plan.obstacle[0]) assert_refused(SolverSetUp(solver, &problem), "32-bit indices");
+  assert_ok(SolverDestroy(&solver) || LatticeDestroy(&problem.lattice));
+}
+
 /* With this preconditioner r'Pr is 0 whatever COCG does. */
 static PetscErrorCode Rotate(PC pc PETSC_UNUSED, Vec x, Vec y)
 {
@@ -221,6 +291,10 @@ int main(int argc, char **argv)
                                      cmocka_unit_test(FaintFieldsSurviveSinglePrecision),
                                      cmocka_unit_test(GuessesHelpAndNeverHarm),
                                      cmocka_unit_test(BasisMakesLaterWavesFree),
+                                     cmocka_unit_test(VerdictFollowsTheWholeResidual),
+                                     cmocka_unit_test(DoublingNamesWhatChanged),
+                                     cmocka_unit_test(UnusableOptionsAreRefusedByName),
+                                     cmocka_unit_test(IndicesTooLargeAreAnObstacle),
                                      cmocka_unit_test(CocgFallsBackOnGmres)};
   return RUN_TESTS(argc, argv, tests);
 }
