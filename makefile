@@ -21,7 +21,7 @@ endif
 
 # The folders of src. Each may use only those before it.
 LAYERS := base format particle material physics layout convolution operator precond krylov solver source observe \
-  study io api cli
+  problem experiment run results api cli
 
 VERSION := $(shell sed -n 's/.*define SUNDOG_VERSION "\(.*\)"/\1/p' include/sundog.h)
 # Its number rises only when programs linked to the last release would break.
@@ -80,7 +80,7 @@ $(BUILD)/settings: FORCE
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$1)
 FOLDERS := $(wildcard $(LAYERS:%=src/%) $(LAYERS:%=src/%/readers))
-OBJECTS := $(call objects,$(filter-out src/cli/main.c,$(wildcard $(FOLDERS:=/*.c))))
+OBJECTS := $(call objects,$(filter-out src/cli/%,$(wildcard $(FOLDERS:=/*.c))))
 API := $(filter $(BUILD)/src/api/%,$(OBJECTS))
 
 .DEFAULT_GOAL := all
@@ -93,7 +93,7 @@ $(BUILD)/%.o: %.c $(BUILD)/settings
 $(BUILD)/libsundog.a: $(OBJECTS) $(FOLDERS)
 	$(call say,AR) rm -f $@; $(AR) rcs $@ $(OBJECTS)
 
-$(BUILD)/sundog: $(BUILD)/src/cli/main.o $(BUILD)/libsundog.a
+$(BUILD)/sundog: $(call objects,$(wildcard src/cli/*.c)) $(BUILD)/libsundog.a
 	$(call say,LINK) $(LINK)
 
 $(BUILD)/$(SONAME): $(API) $(BUILD)/libsundog.a src/api/exports.map

@@ -1,36 +1,45 @@
 /* What stands behind the public handle. */
 #pragma once
 
+#include "api/job.h"
 #include "base/error.h"
-#include "study/study.h"
+#include "base/phrase.h"
+#include "results/table.h"
 #include "sundog.h"
 
+/* It comes from calloc(), since it may outlast a PETSc session. */
 struct Sundog_ {
-  MPI_Comm comm;
-  char *prefix;
-  Warnings warnings;
+  Request request;
+  PetscMPIInt rank;
+  Warnings preset_warnings, warnings; /* from the setters; from the plan and the run */
+  Job run, system;
+  PetscInt *indices; /* of the system's local sites, once it is set up */
 
-  Description description; /* it points into the members below, and owns its particle */
-  Material material[MAX_DOMAINS];
-  PetscReal wavelength, eq_radius, voxel_size;
-  Phasor polarization;
-  PetscReal *angles; /* theta, then phi */
-
-  struct {
-    Study study;
-    const Plan *plan;
-    const Result *result; /* null until solved */
-  } run;
+  Failure failure;     /* the latest */
+  PetscBool broken;    /* by an error that may have reached only some ranks */
+  PetscBool has_petsc; /* PETSc was started for such handles, and ends with the last */
+  char *report;        /* from malloc() */
 
   struct {
-    Study study;
-    const Plan *plan;
-    PetscInt *indices; /* of the local sites */
-    PetscBool ready;
-  } system;
+    SundogArray shown;
+    size_t shape[MAX_ENTRY_AXES + 2];
+    const char *axis_name[MAX_ENTRY_AXES + 2];
+    void *values;
+    Phrase name;
+  } array; /* the latest that was asked for */
 };
 
 #define RequireGiven(argument) Require(argument, "%s(): %s is null", __func__, #argument)
 
-/* Call it before changing anything that the description points to. */
+/* Call it before changing anything in the request. */
 PetscErrorCode DiscardSolutions(Sundog);
+/* Removes what the setters have made in place of an option, if anything. */
+PetscErrorCode DiscardPreset(Sundog, const char *option);
+/* Frees all but the handle itself and its arguments. */
+PetscErrorCode HandleClear(Sundog);
+
+/* Runs a task, and turns its error into a status and the handle's line. */
+SundogStatus CallForStatus(Sundog, Task, void *context);
+
+/* Fills the handle's `array`. */
+PetscErrorCode LoadArray(Sundog, const char *name);

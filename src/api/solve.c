@@ -1,45 +1,19 @@
-/* The two uses of a problem: solving it, and lending out its linear system. Each has a study of its own. */
+/* With PETSc's types: solving a problem, and lending out its linear system. Each is a job of its own. */
 #include "api/handle.h"
 
-static PetscErrorCode CompleteDescription(Sundog sundog)
-{
-  Description *description = &sundog->description;
-
-  PetscFunctionBegin;
-  Require(description->particle, "no particle: call SundogSetShape(), SundogSetShapeFile() or SundogSetVoxels()");
-  Require(description->wavelength.count, "no wavelength: call SundogSetWavelength()");
-  description->materials = ParticleMaterials(description->particle);
-  for (int i = 0; i < description->materials; i++)
-    Require(i < MAX_DOMAINS && sundog->material[i],
-            "no material %d: call SundogSetRefractiveIndex() or SundogSetMaterial()", i + 1);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A new study, so that the solver's options are read as they are now. */
-static PetscErrorCode RenewStudy(Sundog sundog, Study *study)
-{
-  PetscFunctionBegin;
-  PetscCall(CompleteDescription(sundog));
-  PetscCall(StudyDestroy(study));
-  PetscCall(StudyCreate(sundog->comm, sundog->prefix, study));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+#include "results/report.h"
 
 PetscErrorCode SundogSolve(Sundog sundog, PetscBool *converged)
 {
-  const Outcome *outcome;
-
   PetscFunctionBegin;
   RequireGiven(sundog);
-  sundog->run.result = NULL;
-  PetscCall(RenewStudy(sundog, &sundog->run.study));
-  PetscCall(StudyPlan(sundog->run.study, &sundog->description, &sundog->warnings, &sundog->run.plan));
-  PetscCall(StudyRun(sundog->run.study, NULL, &sundog->warnings, &outcome));
-  const Result *result = sundog->run.result = outcome->result;
-  if (converged) *converged = result->converged;
-  if (result->converged) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(converged, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "not converged: %s", result->advice);
-  PetscCall(WarningsAdd(&sundog->warnings, "not converged: %s", result->advice));
+  Job *job = &sundog->run;
+  PetscCall(JobPlan(&sundog->request, JOB_SOLVE, &sundog->warnings, job));
+  PetscCall(JobRun(&sundog->request, NULL, NULL, &sundog->warnings, job));
+  const Phrase trouble = ReportTrouble(&job->record, &job->outcome);
+  if (converged) *converged = !*trouble.text;
+  PetscCheck(converged || !*trouble.text, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "%s", trouble.text);
+  if (*trouble.text) PetscCall(WarningsAdd(&sundog->warnings, "%s", trouble.text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,34 +21,21 @@ static PetscErrorCode CheckSolved(Sundog sundog)
 {
   PetscFunctionBegin;
   RequireGiven(sundog);
-  Require(sundog->run.result, "no results: call SundogSolve() after the last setter");
+  Require(sundog->run.stage >= JOB_FINISHED, "no results: call SundogSolve() after the last setter");
+  Require(sundog->run.plan.points == 1, "the results of a sweep are arrays: call SundogGetArray()");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SundogGetResult(Sundog sundog, const char *name, PetscReal *value)
 {
-  const PetscReal *found = NULL;
-
   PetscFunctionBegin;
   PetscCall(CheckSolved(sundog));
-  RequireGiven(name);
   RequireGiven(value);
-  const Result *result = sundog->run.result;
-  const GridPlan *grid = sundog->run.plan->point->grid;
-  const struct {
-    const char *name;
-    PetscReal value;
-  } others[] = {{"dipoles", (PetscReal)grid->dipoles},
-                {"voxel_size", grid->voxel_size},
-                {"eq_radius", grid->eq_radius},
-                {"iterations", result->iterations},
-                {"residual", result->residual}};
-  for (int q = 0; q < QUANTITIES; q++)
-    if (!strcmp(name, QuantityNames[q])) found = &result->value[q];
-  for (int i = 0; i < LENGTH_OF(others); i++)
-    if (!strcmp(name, others[i].name)) found = &others[i].value;
-  Require(found, "there is no result named \"%s\"", name);
-  *value = *found;
+  PetscCall(LoadArray(sundog, name));
+  const SundogArray *array = &sundog->array.shown;
+  Require(array->numbers && array->axes == 1 && array->shape[0] == 1, "%s is not one number: call SundogGetArray()",
+          name);
+  *value = *array->numbers;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,31 +44,31 @@ PetscErrorCode SundogGetMueller(Sundog sundog, PetscInt t, PetscInt p, PetscReal
   PetscFunctionBegin;
   PetscCall(CheckSolved(sundog));
   RequireGiven(mueller);
-  const Angles *angles = &sundog->description.angles;
+  const Angles *angles = &sundog->run.description.angles;
   Require(t >= 0 && t < angles->thetas && p >= 0 && p < angles->phis,
           "no angle (%" PetscInt_FMT ", %" PetscInt_FMT "): SundogSetAngles() gave %d by %d", t, p, angles->thetas,
           angles->phis);
-  Require(sundog->run.result->mueller, "the Mueller matrix needs both polarizations, and one was set");
-  memcpy(mueller, sundog->run.result->mueller[p * angles->thetas + t], sizeof(Mueller));
+  Require(sundog->run.outcome.result->mueller, "the Mueller matrix needs both polarizations, and one was set");
+  memcpy(mueller, sundog->run.outcome.result->mueller[p * angles->thetas + t], sizeof(Mueller));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetUpSystem(Sundog sundog)
 {
+  Problem problem;
+
   PetscFunctionBegin;
   RequireGiven(sundog);
-  if (sundog->system.ready) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(RenewStudy(sundog, &sundog->system.study));
-  Study study = sundog->system.study;
-  PetscCall(SolverSetSymmetry(StudySolver(study), PETSC_FALSE));
-  PetscCall(StudyPlan(study, &sundog->description, &sundog->warnings, &sundog->system.plan));
-  Require(!*sundog->system.plan->shortage, "%s", sundog->system.plan->shortage);
-  PetscCall(StudySetUp(study));
-  Sites sites = SolverSites(StudySolver(study));
-  PetscCall(PetscMalloc1(3 * (size_t)sites->count, &sundog->system.indices));
+  if (sundog->indices) PetscFunctionReturn(PETSC_SUCCESS);
+  Job *job = &sundog->system;
+  PetscCall(JobPlan(&sundog->request, JOB_SYSTEM, &sundog->warnings, job));
+  Require(job->plan.points * job->plan.grids == 1, "a sweep or a ladder of grids has no single linear system");
+  PetscCall(ScheduleProblem(&job->schedule, 0, 0, &problem));
+  PetscCall(SolverSetUp(job->solver, &problem));
+  Sites sites = SolverSites(job->solver);
+  PetscCall(PetscMalloc1(3 * (size_t)sites->count + 1, &sundog->indices));
   for (PetscInt s = 0; s < sites->count; s++)
-    for (int a = 0; a < 3; a++) sundog->system.indices[3 * s + a] = sites->index[s][a];
-  sundog->system.ready = PETSC_TRUE;
+    for (int a = 0; a < 3; a++) sundog->indices[3 * s + a] = sites->index[s][a];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,7 +76,7 @@ PetscErrorCode SundogGetSystem(Sundog sundog, Mat *matrix, PC *preconditioner, K
 {
   PetscFunctionBegin;
   PetscCall(SetUpSystem(sundog));
-  KSP own = SolverKSP(StudySolver(sundog->system.study));
+  KSP own = SolverKSP(sundog->system.solver);
   if (matrix) PetscCall(KSPGetOperators(own, matrix, NULL));
   if (preconditioner) PetscCall(KSPGetPC(own, preconditioner));
   if (ksp) *ksp = own;
@@ -126,8 +87,8 @@ PetscErrorCode SundogGetSites(Sundog sundog, PetscInt *count, const PetscInt **i
 {
   PetscFunctionBegin;
   PetscCall(SetUpSystem(sundog));
-  if (count) *count = SolverSites(StudySolver(sundog->system.study))->count;
-  if (indices) *indices = sundog->system.indices;
+  if (count) *count = SolverSites(sundog->system.solver)->count;
+  if (indices) *indices = sundog->indices;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -135,7 +96,7 @@ PetscErrorCode SundogGetLattice(Sundog sundog, PetscInt size[3], PetscReal *voxe
 {
   PetscFunctionBegin;
   PetscCall(SetUpSystem(sundog));
-  const GridPlan *grid = sundog->system.plan->point->grid;
+  const GridPlan *grid = sundog->system.plan.point->finest;
   for (int a = 0; size && a < 3; a++) size[a] = grid->size[a];
   if (voxel_size) *voxel_size = grid->voxel_size;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -35,7 +35,14 @@ Failure CallQuietly(Task task, void *context)
   return failure;
 }
 
-static PetscErrorCode RaiseEverywhere(MPI_Comm comm, Failure failure)
+PetscErrorCode FailureRaise(const Failure *failure)
+{
+  PetscFunctionBegin;
+  PetscCheck(!failure->code, PETSC_COMM_SELF, failure->code, "%s", failure->message);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FailureAgree(MPI_Comm comm, Failure failure)
 {
   PetscMPIInt rank, ranks, first;
 
@@ -46,12 +53,12 @@ static PetscErrorCode RaiseEverywhere(MPI_Comm comm, Failure failure)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
   if (first == ranks) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Bcast(&failure, sizeof failure, MPI_BYTE, first, comm));
-  SETERRQ(PETSC_COMM_SELF, failure.code, "%s", failure.message);
+  PetscFunctionReturn(FailureRaise(&failure));
 }
 
 PetscErrorCode CallAndAgree(MPI_Comm comm, Task task, void *context)
 {
-  return RaiseEverywhere(comm, CallQuietly(task, context));
+  return FailureAgree(comm, CallQuietly(task, context));
 }
 
 PetscErrorCode CallOnRoot(MPI_Comm comm, Task task, void *context)
@@ -60,6 +67,6 @@ PetscErrorCode CallOnRoot(MPI_Comm comm, Task task, void *context)
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCall(RaiseEverywhere(comm, rank == 0 ? CallQuietly(task, context) : (Failure){0}));
+  PetscCall(FailureAgree(comm, rank == 0 ? CallQuietly(task, context) : (Failure){0}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

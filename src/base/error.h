@@ -9,6 +9,12 @@
 #define ERROR_INPUT PETSC_ERR_USER_INPUT  /* bad input */
 #define ERROR_OUTPUT PETSC_ERR_FILE_WRITE /* a file could not be written after the work had begun */
 
+/* Whether all ranks have the same code, so that they can free things together. Other errors may be one rank's alone. */
+static inline PetscBool ReachesAllRanks(PetscErrorCode code)
+{
+  return !code || code == ERROR_INPUT || code == ERROR_OUTPUT;
+}
+
 /* Raises a refusal. The format is C's own, not PETSc's, which writes 1 as "1.". */
 void RaiseRefusal(int line, const char *function, const char *file, const char *format, ...)
     PETSC_ATTRIBUTE_FORMAT(4, 5);
@@ -32,6 +38,11 @@ PetscErrorCode FailureRecord(MPI_Comm, int line, const char *function, const cha
 
 /* Runs a task and returns how it failed (code 0 if it did not) instead of raising the error. */
 Failure CallQuietly(Task, void *context);
+
+/* Raises what CallQuietly() has caught, if anything. */
+PetscErrorCode FailureRaise(const Failure *);
+/* Collective. If any rank has failed, all raise the lowest rank's error. */
+PetscErrorCode FailureAgree(MPI_Comm, Failure);
 
 /* Collective. Runs a task that does not communicate on every rank; if any fails, all raise the lowest rank's error. */
 PetscErrorCode CallAndAgree(MPI_Comm, Task, void *context);

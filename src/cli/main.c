@@ -1,101 +1,87 @@
-/* PETSc is started twice: bare, to read the options, and then with them, since it acts on some only as it starts. */
-#include "cli/help.h"
-#include "cli/job.h"
-#include "cli/sources.h"
+/* The program: a client of the library, which prints its reports and turns signals into interruptions. */
+#include "cli/process.h"
+#include "cli/progress.h"
+
+#include <mpi.h>
+#include <stdio.h>
 
 typedef struct {
-  char *name;
-  Sources sources;
-  Arguments arguments;
-  Job job;
-  MPI_Comm agreement;
-  PetscErrorCode error; /* that the ranks have agreed on */
+  Sundog sundog;
+  bool speaks; /* on rank 0 */
+  int warnings_shown;
+  ProgressLine progress;
 } Program;
 
-static PetscErrorCode StartPetsc(Program *program)
+static void ShowReport(const Program *program)
 {
-  static char skip_files[] = "-skip_petscrc", skip_signals[] = "-no_signal_handler";
-  static char *words[] = {NULL, skip_files, skip_signals, NULL}; /* PETSc keeps them */
-  char **argv = words;
-  int argc = LENGTH_OF(words) - 1;
-
-  words[0] = program->name;
-  return PetscInitialize(&argc, &argv, NULL, NULL);
+  if (program->speaks) (void)fputs(SundogGetReport(program->sundog), stdout);
+  (void)fflush(stdout);
 }
 
-static PetscErrorCode ReadSources(void *context)
+static void ShowNewWarnings(Program *program)
+{
+  for (const char *line; program->speaks && (line = SundogGetWarning(program->sundog, program->warnings_shown));
+       program->warnings_shown++)
+    Complain("warning: ", line);
+}
+
+static int Monitor(void *context, double done __attribute__((unused)), const char *line)
 {
   Program *program = context;
-  return SourcesRead(&program->sources, &program->arguments);
+  if (program->speaks) ProgressLineShow(&program->progress, line);
+  return ProcessIsInterrupted();
 }
 
-static PetscErrorCode ReadArguments(Program *program)
+static bool PetscPrintsSteps(Sundog sundog)
 {
-  PetscFunctionBegin;
-  PetscCall(StartPetsc(program));
-  PetscCall(CallOnRoot(PETSC_COMM_WORLD, ReadSources, program));
-  PetscCall(ArgumentsBroadcast(PETSC_COMM_WORLD, &program->arguments));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return SundogGetOption(sundog, "-ksp_monitor") || SundogGetOption(sundog, "-ksp_monitor_true_residual") ||
+         SundogGetOption(sundog, "-ksp_monitor_short");
 }
 
-static PetscErrorCode Perform(Program *program)
+static SundogStatus Perform(Program *program)
 {
-  Arguments *arguments = &program->arguments;
+  Sundog sundog = program->sundog;
 
-  PetscCall(ReadArguments(program));
-  if (ArgumentFind(arguments, "-help")) return HelpPrint(PETSC_COMM_WORLD, ArgumentValue(arguments, "-help"));
-  if (ArgumentIsOn(arguments, "-version")) return VersionPrint(PETSC_COMM_WORLD);
-  /* PETSc crashes as it starts if it cannot write that file. */
-  Require(!ArgumentFind(arguments, "-history"), "-history is not offered: redirect the standard output instead");
-  PetscCall(PetscFinalize());
-  for (int i = 0; i < arguments->count; i++)
-    PetscCall(PetscOptionsSetValue(NULL, arguments->items[i].name, arguments->items[i].value));
-  if (StartPetsc(program)) return ERROR_INPUT; /* it has started without them */
-  return JobRun(PETSC_COMM_WORLD, arguments, &program->job);
-}
+  /* With nowhere to save the state, a signal ends the run as it would any program. */
+  if (SundogGetOption(sundog, "-output")) ProcessCatchInterrupts();
+  SundogStatus status = SundogPlan(sundog);
+  if (status != SUNDOG_OK) return status;
+  ShowReport(program);
+  ShowNewWarnings(program);
 
-static PetscErrorCode Finish(Program *program)
-{
-  const Arguments *arguments = &program->arguments;
+  program->progress = ProgressLineBegin(program->speaks && ProcessHasTerminal() && !PetscPrintsSteps(sundog));
+  status = SundogRun(sundog, Monitor, program);
+  ProgressLineErase(&program->progress);
+  const bool has_results = status == SUNDOG_OK || status == SUNDOG_UNCONVERGED;
+  if (!has_results && status != SUNDOG_STOPPED) return status;
+  ShowNewWarnings(program);
+  ShowReport(program); /* before the files, so that a full disk does not take the answer with it */
 
-  if (!PetscInitializeCalled) return PETSC_SUCCESS;
-  PetscCall(JobDestroy(&program->job));
-  /* A failure is one line, without PETSc's closing reports. */
-  for (int i = 0; i < arguments->count && program->error; i++)
-    if (strcmp(arguments->items[i].name, "-malloc_dump") != 0)
-      PetscCall(PetscOptionsClearValue(NULL, arguments->items[i].name));
-  PetscCheck(program->error || (!fflush(stdout) && !ferror(stdout)), PETSC_COMM_SELF, ERROR_OUTPUT,
-             "cannot write the report to the standard output");
-  return PetscFinalize();
-}
-
-/* Collective. */
-static PetscErrorCode Attempt(PetscErrorCode (*step)(Program *), Program *program, Failure *failure)
-{
-  *failure = (Failure){0};
-  const PetscErrorCode code = step(program);
-  failure->code = code;
-  return ProcessAgree(program->agreement, failure);
+  if (has_results) {
+    const SundogStatus written = SundogWrite(sundog);
+    if (written != SUNDOG_OK) return written;
+    ShowReport(program);
+  }
+  if (status != SUNDOG_OK && program->speaks) Complain("", SundogGetError(sundog));
+  return status;
 }
 
 int main(int argc, char **argv)
 {
-  Program program = {.name = argv[0], .job.started = ProcessClock()};
-  Failure failure;
+  Program program = {0};
 
   ProcessBegin();
-  program.sources = SourcesCapture(argc, argv);
-  if (MPI_Init(NULL, NULL) || PetscPushErrorHandler(FailureRecord, &failure)) return STATUS_FAILED;
-  MPI_Comm_dup(MPI_COMM_WORLD, &program.agreement);
-  program.error = Attempt(Perform, &program, &failure);
-  Status status = program.error ? StatusOfError(program.error) : program.job.status;
-  /* After an unforeseen error the ranks may hold different things, and could not free them together. */
-  const PetscBool orderly = !program.error || program.error == ERROR_INPUT || program.error == ERROR_OUTPUT;
-  if (orderly && Attempt(Finish, &program, &failure) && status == STATUS_DONE) status = STATUS_FAILED;
-  ArgumentsClear(&program.arguments);
-  SourcesClear(&program.sources);
+  SundogStatus status = SundogOpen(argc - 1, argv + 1, &program.sundog);
+  program.speaks = SundogGetRank(program.sundog) == 0;
+  if (status == SUNDOG_OK) status = Perform(&program);
+  if (status == SUNDOG_OK && ferror(stdout))
+    status = ProcessAgree(SUNDOG_CANNOT_WRITE, "cannot write the report to the standard output");
+  else status = ProcessAgree(status, SundogGetError(program.sundog));
+  if (status != SUNDOG_FAILED && SundogClose(&program.sundog) != SUNDOG_OK && status == SUNDOG_OK) {
+    Complain("error: ", "PETSc could not write its closing reports");
+    status = SUNDOG_FAILED;
+  }
   (void)fflush(stdout);
-  MPI_Comm_free(&program.agreement);
   MPI_Finalize();
-  return status;
+  return ExitStatus(status);
 }

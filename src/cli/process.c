@@ -2,8 +2,13 @@
 #include "cli/process.h"
 
 #include <limits.h>
+#include <math.h>
+#include <mpi.h>
 #include <sched.h>
-#include <stdarg.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -50,17 +55,18 @@ void ProcessBegin(void)
 
 static void NoteInterrupt(int number) { interrupted = number; }
 
-const volatile sig_atomic_t *ProcessCatchInterrupts(void)
+void ProcessCatchInterrupts(void)
 {
   const struct sigaction action = {.sa_handler = NoteInterrupt, .sa_flags = SA_RESTART};
 
   (void)sigaction(SIGTERM, &action, NULL);
   (void)sigaction(SIGUSR1, &action, NULL);
   (void)signal(SIGPIPE, SIG_IGN);
-  return &interrupted;
 }
 
-static PetscBool ParentWritesToTerminal(int descriptor)
+bool ProcessIsInterrupted(void) { return interrupted; }
+
+static bool ParentWritesToTerminal(int descriptor)
 {
   char link[64], target[64] = "";
 
@@ -71,14 +77,14 @@ static PetscBool ParentWritesToTerminal(int descriptor)
 
 /* Open MPI gives every rank a terminal of its own as standard output, wherever mpirun's goes: so look at mpirun's. Its
    standard error tells it from a wrapper between the two, which has a pipe there. */
-PetscBool ProcessHasTerminal(void)
+bool ProcessHasTerminal(void)
 {
   if (getenv("OMPI_COMM_WORLD_SIZE"))
     return ParentWritesToTerminal(STDOUT_FILENO) && ParentWritesToTerminal(STDERR_FILENO);
   return isatty(STDOUT_FILENO);
 }
 
-PetscReal ProcessClock(void)
+double ProcessClock(void)
 {
   struct timespec now;
 
@@ -86,54 +92,41 @@ PetscReal ProcessClock(void)
   return now.tv_sec + 1e-9 * now.tv_nsec;
 }
 
-void Complain(const char *format, ...)
+void Complain(const char *label, const char *line)
 {
-  char line[2048];
-  va_list values;
+  char text[2048];
 
-  va_start(values, format);
-  (void)vsnprintf(line, sizeof line, format, values);
-  va_end(values);
-  for (char *c = line; *c; c++)
+  (void)snprintf(text, sizeof text, "sundog: %s%s", label, line);
+  for (char *c = text; *c; c++)
     if ((unsigned char)*c < ' ') *c = ' '; /* a message may quote the user's file */
   (void)fflush(stdout);
-  (void)fprintf(stderr, "sundog: %s\n", line);
+  (void)fprintf(stderr, "%s\n", text);
 }
 
-Status StatusOfError(PetscErrorCode code)
-{
-  return !code ? STATUS_DONE : code == ERROR_INPUT ? STATUS_BAD_INPUT : STATUS_FAILED;
-}
+int ExitStatus(SundogStatus status) { return status == SUNDOG_CANNOT_WRITE ? SUNDOG_FAILED : status; }
 
-static void ComplainOf(const Failure *failure)
+/* The library has communicators of its own, so nothing else is under way on the world's. */
+SundogStatus ProcessAgree(SundogStatus status, const char *line)
 {
-  const PetscBool names_memory = strstr(failure->message, "out of memory") != NULL;
-
-  if (failure->code == PETSC_ERR_MEM) Complain("error: %s%s", names_memory ? "" : "out of memory: ", failure->message);
-  else if (failure->code == ERROR_INPUT || failure->code == ERROR_OUTPUT) Complain("error: %s", failure->message);
-  else Complain("error: %s (PETSc code %d; -on_error_abort shows where)", failure->message, (int)failure->code);
-}
-
-PetscErrorCode ProcessAgree(MPI_Comm comm, const Failure *failure)
-{
-  int rank, first, arrived = 0, code = failure->code;
+  const bool failed = status == SUNDOG_FAILED || status == SUNDOG_BAD_INPUT || status == SUNDOG_CANNOT_WRITE;
+  int rank, first, arrived = 0, agreed = status;
   MPI_Request request;
 
-  MPI_Comm_rank(comm, &rank);
-  first = failure->code ? rank : INT_MAX;
-  MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm, &request);
-  const PetscReal deadline = ProcessClock() + PATIENCE + PATIENCE_STEP * log2(rank + 1);
-  while (failure->code && !arrived) {
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  first = failed ? rank : INT_MAX;
+  MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD, &request);
+  const double deadline = ProcessClock() + PATIENCE + PATIENCE_STEP * log2(rank + 1);
+  while (failed && !arrived) {
     MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
     if (!arrived && ProcessClock() > deadline) {
-      ComplainOf(failure);
-      MPI_Abort(comm, StatusOfError(failure->code));
+      Complain("error: ", line);
+      MPI_Abort(MPI_COMM_WORLD, ExitStatus(status));
     }
     if (!arrived) (void)usleep(1000);
   }
   MPI_Wait(&request, MPI_STATUS_IGNORE);
-  if (first == INT_MAX) return PETSC_SUCCESS;
-  if (first == rank) ComplainOf(failure);
-  MPI_Bcast(&code, 1, MPI_INT, first, comm);
-  return (PetscErrorCode)code;
+  if (first == INT_MAX) return status;
+  if (first == rank) Complain("error: ", line);
+  MPI_Bcast(&agreed, 1, MPI_INT, first, MPI_COMM_WORLD);
+  return agreed;
 }

@@ -173,19 +173,22 @@ void ArchiveGroup(Archive archive, const char *path)
   Noted(archive, H5Pclose(link));
 }
 
-static hid_t TypeCreate(Archive archive, Element element, const void *values)
+int64_t ElementType(Element element)
 {
-  if (element == ELEMENT_COMPLEX) {
-    const hid_t pair = Noted(archive, H5Tcreate(H5T_COMPOUND, sizeof(PetscScalar)));
-    Noted(archive, H5Tinsert(pair, "r", 0, H5T_NATIVE_DOUBLE));
-    Noted(archive, H5Tinsert(pair, "i", sizeof(PetscReal), H5T_NATIVE_DOUBLE));
-    return pair;
-  }
   const hid_t simple[] = {[ELEMENT_BYTE] = H5T_NATIVE_UCHAR,
                           [ELEMENT_INT] = H5T_NATIVE_INT,
                           [ELEMENT_REAL] = H5T_NATIVE_DOUBLE,
                           [ELEMENT_TEXT] = H5T_C_S1};
-  const hid_t type = Noted(archive, H5Tcopy(simple[element]));
+  if (element != ELEMENT_COMPLEX) return H5Tcopy(simple[element]);
+  const hid_t pair = H5Tcreate(H5T_COMPOUND, sizeof(PetscScalar));
+  if (H5Tinsert(pair, "r", 0, H5T_NATIVE_DOUBLE) < 0 || H5Tinsert(pair, "i", sizeof(PetscReal), H5T_NATIVE_DOUBLE) < 0)
+    return H5I_INVALID_HID;
+  return pair;
+}
+
+static hid_t TypeCreate(Archive archive, Element element, const void *values)
+{
+  const hid_t type = Noted(archive, ElementType(element));
   if (element == ELEMENT_TEXT) Noted(archive, H5Tset_size(type, strlen(values) + 1));
   return type;
 }

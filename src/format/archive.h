@@ -11,6 +11,8 @@ typedef struct Archive_ *Archive;
 /* Complex numbers are the compounds (r, i) that h5py reads as such. Text is one string. */
 typedef enum { ELEMENT_BYTE, ELEMENT_INT, ELEMENT_REAL, ELEMENT_COMPLEX, ELEMENT_TEXT } Element;
 
+int64_t ElementType(Element); /* a new type of HDF5's */
+
 enum { MAX_ARRAY_AXES = 4 };
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "format/files.h"
 
+#include "base/broadcast.h"
 #include "base/error.h"
 
 #include <errno.h>
@@ -25,6 +26,13 @@ PetscErrorCode PathJoin(const char *folder, const char *name, Path path)
 
 PetscErrorCode FileDraftPath(const char *path, Path draft) { return Concatenate(path, ".partial", "", draft); }
 
+PetscBool PathsAreOneFile(const char *one, const char *other)
+{
+  struct stat first, second;
+  return !stat(one, &first) && !stat(other, &second) && S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
+         first.st_ino == second.st_ino;
+}
+
 PetscErrorCode FolderMake(const char *folder)
 {
   Path path;
@@ -43,17 +51,36 @@ PetscErrorCode FolderMake(const char *folder)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FolderPrepare(const char *folder)
-{
+typedef struct {
+  const char *folder;
   Path path;
+} Probe;
+
+static PetscErrorCode MakeProbe(void *context)
+{
+  Probe *probe = context;
 
   PetscFunctionBegin;
-  PetscCall(FolderMake(folder));
-  PetscCall(PathJoin(folder, ".probeXXXXXX", path));
-  const int probe = mkstemp(path);
-  Require(probe >= 0, "cannot write in the folder %s: %s", folder, strerror(errno));
-  (void)close(probe);
-  (void)unlink(path);
+  PetscCall(FolderMake(probe->folder));
+  PetscCall(PathJoin(probe->folder, ".probeXXXXXX", probe->path));
+  const int descriptor = mkstemp(probe->path);
+  Require(descriptor >= 0, "cannot write in the folder %s: %s", probe->folder, strerror(errno));
+  (void)close(descriptor);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FolderPrepare(MPI_Comm comm, const char *folder, PetscBool *shared)
+{
+  Probe probe = {.folder = folder};
+
+  PetscFunctionBegin;
+  PetscCall(CallOnRoot(comm, MakeProbe, &probe));
+  const PetscBool is_maker = *probe.path != '\0';
+  PetscCall(Broadcast(comm, sizeof probe.path, probe.path));
+  int seen = !access(probe.path, F_OK);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_MIN, comm));
+  if (is_maker) (void)unlink(probe.path);
+  *shared = seen;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

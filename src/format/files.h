@@ -1,5 +1,5 @@
 /* Files that appear whole or not at all: each is written as a draft beside its place, flushed to the disk and renamed.
-   No call here is collective. A failed write raises ERROR_OUTPUT and leaves the earlier file as it was. */
+   Unless marked, no call is collective. A failed write raises ERROR_OUTPUT and leaves the earlier file as it was. */
 #pragma once
 
 #include "base/petsc.h"
@@ -9,10 +9,13 @@ typedef char Path[PETSC_MAX_PATH_LEN];
 /* Refuses a path that is too long. */
 PetscErrorCode PathJoin(const char *folder, const char *name, Path);
 
-/* Makes a folder, with its parents, unless it is there, and proves that a file can be made in it. Refuses if not. */
-PetscErrorCode FolderPrepare(const char *folder);
-/* The same without the trial file, which a kill could leave behind. */
+/* Whether both are names of one regular file. */
+PetscBool PathsAreOneFile(const char *one, const char *other);
+
+/* Makes a folder, with its parents, unless it is there. Refuses if it cannot. */
 PetscErrorCode FolderMake(const char *folder);
+/* Collective. The same on rank 0, which also makes a trial file there. Tells whether all ranks see that file. */
+PetscErrorCode FolderPrepare(MPI_Comm, const char *folder, PetscBool *shared);
 
 /* Writes a file's content. It need not check its writes: the stream's error flag is read afterwards. */
 typedef PetscErrorCode (*FileWriter)(FILE *, void *context);

@@ -1,8 +1,10 @@
 """Checkpoints: stopping, being killed, and carrying on."""
 import os
 import random
+import re
 import resource
 import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -195,3 +197,76 @@ def test_a_full_disk_gives_one_line_and_spoils_nothing(sundog, finish, name, ran
     assert process.returncode == 1 and "cannot write out/checkpoint/point-" in line
     assert not list(sundog.folder.glob("out/checkpoint/*.partial"))
     finish(name, 1)
+
+
+def test_the_iterate_is_not_broadcast(sundog, root, tmp_path):
+    subprocess.run(["mpicc", "-shared", "-fPIC", root / "tests/cli/broadcasts.c", "-o", tmp_path / "count.so"],
+                   check=True)
+    study = f"{EGG} -wavelength 0.7 -material 1.3 -grid 28 -direction 1,2,3 -ksp_rtol 1e-6"
+    sundog(study, "-output out", AT_ONCE, status=4, ranks=2)
+    stored = (tmp_path / "out/checkpoint/point-1.h5").stat().st_size
+    counting = {"LD_PRELOAD": str(tmp_path / "count.so"), "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0"}
+    run = sundog(study, "-output out", ranks=3, env=counting)
+    counts = [int(count) for count in re.findall(r"broadcast bytes: (\d+)", run.stdout)]
+    assert "Resuming" in run.stdout and len(counts) == 3 and max(counts) < stored / 10
+    assert run.result["Cext"] == pytest.approx(sundog(study).result["Cext"], rel=1e-5)
+
+
+@pytest.fixture
+def failed_sweep(sundog, tmp_path):
+    """The first point has failed and the second converged, in one file, when the sweep is stopped."""
+    (tmp_path / "odd.csv").write_text("wavelength (um),n,k\n0.5,3.5,0\n0.6,1.02,0\n0.7,1.02,0\n")
+    study = f"{EGG} -material odd.csv -wavelength 0.5,0.6,0.7 -output out"
+    for _ in range(40):
+        if "2 of 3 points finished" in sundog(study, "-ksp_max_it 8", AT_ONCE, status=4).stderr:
+            return study
+    pytest.fail("the sweep gets no further")
+
+
+def test_a_failed_point_is_tried_again_with_other_settings_of_the_solver(sundog, failed_sweep):
+    assert "1 of 3 points are finished" in sundog(failed_sweep, "-ksp_max_it 5000", AT_ONCE, status=4).stdout
+    run = sundog(failed_sweep, "-ksp_max_it 5000")
+    assert "1 of 3 points are finished" in run.stdout
+    assert_same(run, sundog(failed_sweep.replace("-output out", "")))
+
+
+def test_a_failed_point_stays_so_with_the_same_settings(sundog, failed_sweep):
+    run = sundog(failed_sweep, "-ksp_max_it 8", status=3)
+    assert "2 of 3 points are finished" in run.stdout
+    assert [result["converged"] for result in run.results] == [False, True, True]
+
+
+def test_points_that_share_the_file_of_a_failed_one_are_not_lost(sundog, tmp_path):
+    (tmp_path / "odd.csv").write_text("wavelength (um),n,k\n0.5,3.5,0\n0.5001,1.02,0\n0.7,1.02,0\n")
+    study = f"{EGG} -material odd.csv -wavelength 0.5:0.7:2001 -output out"
+    first = tmp_path / "out/checkpoint/point-1.h5"
+    process = sundog.start(study, "-ksp_max_it 8")
+    while not first.exists():
+        assert process.poll() is None, process.communicate()
+        time.sleep(0.002)
+    process.send_signal(signal.SIGUSR1)
+    finished = int(re.search(r"with (\d+) of", process.communicate()[1])[1])
+    for _ in range(2):  # the first of these saves point 1 again
+        run = sundog(study, "-ksp_max_it 5000", AT_ONCE, status=4)
+        assert finished > 1 and f"{finished - 1} of 2001 points are finished" in run.stdout
+
+
+def run_apart(sundog, *options):
+    """Each of two ranks works in a folder of its own, as on nodes with local disks."""
+    for rank in "01":
+        (sundog.folder / rank).mkdir(exist_ok=True)
+    return sundog(STUDIES["single"], "-output out", *options, ranks=2, before="cd $OMPI_COMM_WORLD_RANK", status=None)
+
+
+@pytest.mark.parametrize("option", ["-fields", "-checkpoint_interval 0", AT_ONCE])
+def test_what_needs_a_shared_folder_is_refused_without_one(sundog, option):
+    run = run_apart(sundog, option)
+    (line,) = run.stderr.splitlines()
+    assert run.status == 2 and "not all ranks see the folder out" in line and option.split()[0] in line
+
+
+def test_a_run_without_a_shared_folder_warns_and_writes_its_results(sundog):
+    run = run_apart(sundog)
+    run.folder = sundog.folder / "0/out"
+    assert run.status == 0 and "keeps no checkpoints" in run.stderr and not list((sundog.folder / "1").iterdir())
+    assert_same(run, sundog(STUDIES["single"]))

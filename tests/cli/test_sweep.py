@@ -1,5 +1,6 @@
 """Sweeps, groups of ranks, and what a study plans before it solves."""
 import re
+import resource
 
 import numpy as np
 import pytest
@@ -108,11 +109,11 @@ def test_coarse_voxels_get_one_warning(sundog):
 
 
 def test_a_run_that_does_not_fit_is_refused_with_both_figures(sundog):
-    huge = "-shape box -shape_sides 1,1,1 -wavenumber 1 -material 1.5 -grid 400 -pc_circulant_levels 1"
+    huge = "-shape box -shape_sides 1,1,1 -wavenumber 1 -material 1.5 -grid 200 -pc_circulant_levels 1"
     line = sundog.refusal(huge)
-    assert re.search(r"needs [\d.e+]+ [TP]B of memory, but .* [\d.]+ [MGT]B: the blocks of the 1-level", line)
+    assert re.search(r"needs [\d.e+]+ [GTP]B of memory, but .* [\d.]+ [MGT]B: the blocks of the 1-level", line)
     run = sundog(huge, "-dry_run")
-    assert "400 x 400 x 400" in run.stdout and "needs" in run.output
+    assert "200 x 200 x 200" in run.stdout and "needs" in run.output
 
 
 @pytest.mark.parametrize("options, ranks", [("-grid 72", 1), ("-grid 48 -wavenumber 1:1.1:12 -groups 2", 2)])
@@ -121,3 +122,29 @@ def test_the_forecast_is_within_a_fifth_of_the_peak(sundog, options, ranks):
         pytest.skip("the address sanitizer takes memory of its own")
     summary = sundog(SPHERE, "-material 1.1 -ksp_rtol 1e-2", options, ranks=ranks).summary
     assert summary["forecast_memory_bytes"] == pytest.approx(summary["peak_memory_bytes"], rel=0.2)
+
+
+@pytest.mark.parametrize("radius", [20])
+def test_a_run_that_is_far_too_large_is_refused_before_its_lattice_is_made(sundog, radius):
+    """Making that lattice would go past the limit on processor time."""
+    line = sundog.refusal(f"-shape sphere -shape_radius {10 * radius} -wavelength 5.32 -material 1.59 -medium 1.33",
+                          preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (4, 4)))
+    assert re.search(r"needs at least [\d.]+ [GT]B of memory, but .* [\d.]+ [MGT]B", line)
+
+
+def test_rows_of_a_sweep_over_voxel_sizes_are_told_apart(sundog):
+    run = sundog("-shape sphere -shape_radius 0.3 -wavelength 2 -material 1.5 -voxel_size 0.1,0.05 -ntheta 1 -phi 0")
+    for name in "mueller", "convergence":
+        table = run.table(name)
+        assert table.dtype.names[-2:] == ("eq_radius", "voxel_size")
+        assert sorted(set(table["voxel_size"]), reverse=True) == [result["voxel_size"] for result in run.results]
+
+
+def test_the_host_may_be_a_table(sundog, tmp_path):
+    (tmp_path / "host.csv").write_text("wavelength (um),n,k\n0.5,1.34,1e-9\n0.7,1.3,1e-9\n0.9,1.3,0.02\n")
+    common = f"{EGG} -grid 8 -material 1.7+0.1i"
+    run = sundog(common, "-medium host.csv -wavelength 0.5,0.6")
+    assert [result["medium"] for result in run.results] == pytest.approx([1.34, 1.32]) and "absorbs" not in run.stderr
+    assert_same(run.results[1:], sundog(common, "-medium 1.32 -wavelength 0.6").results)
+    assert "at 0.9 um the host absorbs" in sundog(common, "-medium host.csv -wavelength 0.6,0.9 -dry_run").stderr
+    assert "anisotropic" in sundog.refusal(common, "-medium 1.3:1.3:1.4 -wavelength 0.6")

@@ -1,18 +1,19 @@
 /* Options as plain text and as YAML. */
-#include "cli/sources.h"
-#include "cli/values.h"
 #include "fuzz/fuzz.h"
+#include "problem/command.h"
+#include "problem/values.h"
 
 #include <strings.h>
 
-static void Read(const Sources *sources)
+static void Read(const Command *command)
 {
   Arguments arguments = {0};
   PetscReal seconds = 0;
   char *line = NULL;
 
-  if (!SourcesRead(sources, &arguments) && !ArgumentsLine(&arguments, &line))
-    (void)ReadPositive(&arguments, "-time_limit", ParseDuration, &seconds);
+  if (!CommandRead(command, &arguments) && !ArgumentsLine(&arguments, &line) &&
+      ArgumentValue(&arguments, "-time_limit"))
+    (void)ReadPositiveDuration("-time_limit", ArgumentValue(&arguments, "-time_limit"), &seconds);
   (void)PetscFree(line);
   ArgumentsClear(&arguments);
 }
@@ -24,8 +25,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!strncasecmp((const char *)data + i, "file", 4)) return 0;
   char *text = strndup((const char *)data, size);
   if (text) {
-    Read(&(Sources){.plain = text});
-    Read(&(Sources){.yaml = text});
+    Read(&(Command){.plain = text});
+    Read(&(Command){.yaml = text});
   }
   free(text);
   return 0;

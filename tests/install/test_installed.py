@@ -1,4 +1,5 @@
 """What `make install` gives. `make test` installs under the build folder first."""
+import json
 import os
 import re
 import shlex
@@ -21,7 +22,7 @@ def output_of(*command, cwd="/"):
 
 
 def test_the_library_exports_what_the_header_declares_and_no_more():
-    declared = re.findall(r"^PetscErrorCode (\w+)\(", (PREFIX / "include/sundog.h").read_text(), re.MULTILINE)
+    declared = re.findall(r"^(?!typedef)\w[\w *]*?(Sundog\w+)\(", (PREFIX / "include/sundog.h").read_text(), re.MULTILINE)
     symbols = output_of("nm", "--dynamic", "--defined-only", PREFIX / "lib/libsundog.so")
     assert sorted(line.split()[-1] for line in symbols.splitlines()) == sorted(declared)
     assert "SundogSolve" in declared and all(name.startswith("Sundog") for name in declared)
@@ -41,6 +42,17 @@ def test_the_example_builds_with_pkg_config_and_agrees_on_one_and_two_ranks(tmp_
                                                            .splitlines())} for launcher in ([], ["mpirun", "-n", "2"]))
     assert one["Qext"] > one["Qabs"] > 0 and one["s11(0)"] > one["s11(180)"] > 0
     assert two == pytest.approx(one, rel=1e-3)
+
+
+def test_the_spectrum_example_builds_without_petsc_or_mpi(tmp_path):
+    output_of("cc", *COMPILER[1:], "-std=c99", "-Wall", "-Werror", f"-I{PREFIX}/include",
+              PREFIX / "share/sundog/runs/library/spectrum.c", f"-L{PREFIX}/lib", f"-Wl,-rpath,{PREFIX}/lib",
+              "-lsundog", "-o", tmp_path / "spectrum")
+    options = ["-shape_radius", "100nm", "-material", "1.5+0.1i", "-ksp_rtol", "1e-8"]
+    found = output_of("mpirun", "-n", "2", tmp_path / "spectrum", *options).splitlines()
+    output_of(PREFIX / "bin/sundog", *options, "-shape", "sphere", "-wavelength", "400nm:700nm:4", "-output", tmp_path)
+    results = json.loads((tmp_path / "summary.json").read_text())["results"]
+    assert [float(line.split()[-1]) for line in found] == pytest.approx([row["Qext"] for row in results], rel=1e-5)
 
 
 @pytest.mark.parametrize("header", ["installed", "released"])

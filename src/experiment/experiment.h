@@ -1,0 +1,82 @@
+/* What is asked of one grid: which incident fields (sources) to solve for, and what to make of the solutions.
+
+   An experiment solves nothing itself. Its sources come in batches, such as the two polarizations of one direction, and
+   its batches in rounds, such as the ever finer quadratures of an average:
+
+     while (!experiment->finished) {
+       for each pending batch of the round that is this group's to do, and each number in the batch:
+         solve for source(), and hand the solution to take();
+       gather();
+     }
+     conclude();
+
+   A new experiment is a file with an ExperimentKind, and a line in ExperimentCreate(). */
+#pragma once
+
+#include "base/stopwatch.h"
+#include "experiment/result.h"
+
+enum { MAX_BATCH = 2 };
+
+typedef struct Experiment_ *Experiment;
+
+/* A solved source. */
+typedef struct {
+  int batch, number;
+  Solution solution;
+  const Phasor *incident; /* on the sites */
+  PetscReal residual;
+} SolvedSource;
+
+/* Calls that return an error code are collective on the solution's ranks, unless they say otherwise. */
+typedef struct {
+  /* Not collective. Fills the members that are marked as the kind's. */
+  PetscErrorCode (*create)(Experiment, const Problem *);
+  /* The batch of that number in the round at hand: whether it is yet to be taken, and its sources. */
+  PetscBool (*is_pending)(Experiment, int batch);
+  Incident (*source)(Experiment, int batch, int number);
+  /* A batch's sources are taken in order. One that is broken off is taken again from its first. */
+  PetscErrorCode (*take)(Experiment, const SolvedSource *);
+  /* Not collective. Fills the result, after the last round or after a solve that it cannot do without has failed. */
+  PetscErrorCode (*conclude)(Experiment);
+
+  /* Null for a kind with a single batch, which `take` finishes. */
+  /* Collective on all groups that share the experiment; one rank of each contributes. May end the round. */
+  PetscErrorCode (*gather)(Experiment, MPI_Comm, PetscBool contributes);
+  /* Not collective. Saves or restores all that has been gathered, as the rest of the packet. */
+  PetscErrorCode (*pack)(Experiment, Packet *);
+  PetscErrorCode (*destroy)(Experiment);
+} ExperimentKind;
+
+struct Experiment_ {
+  const ExperimentKind *kind;
+  const Plan *plan; /* these five are borrowed; the last two are needed only from `take` on */
+  const GridPlan *grid;
+  PetscBool is_finest;
+  Result *result;
+  Stopwatch *stopwatch;
+
+  /* The kind's. */
+  int batches, batch_size; /* of the round at hand */
+  int sources;             /* about how many there will be in all */
+  PetscBool finished;
+  PetscBool needs_all;    /* one failed solve ends it */
+  PetscBool quarter_turn; /* Y follows from X by symmetry */
+  PetscReal truncation;   /* of the far fields */
+  PetscReal rank_bytes;   /* that every rank holds whole */
+  void *state;
+
+  /* Of the batch at hand, from ExperimentScatter(). */
+  FarFieldPlan far_plan;
+  FarField far[MAX_BATCH];
+  CrossSections sections[MAX_BATCH];
+};
+
+extern const ExperimentKind OneOrientation, OrientationAverage;
+
+/* Not collective. The experiment that the description asks for, on one grid of a point. */
+PetscErrorCode ExperimentCreate(const Plan *, int point, int grid, const Problem *, Experiment *);
+PetscErrorCode ExperimentDestroy(Experiment *);
+
+/* For the kinds. Finds a source's far field in the frame of its beam, and its cross sections. */
+PetscErrorCode ExperimentScatter(Experiment, const SolvedSource *, const Frame *);

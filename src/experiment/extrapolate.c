@@ -1,0 +1,86 @@
+/* A weighted least-squares polynomial in the voxel size. */
+#include "experiment/extrapolate.h"
+
+#define LEAST_MISFIT 0.01 /* that gets a term in the fit */
+
+typedef struct {
+  int degree;
+  /* The error bar is two standard errors, and these parts of the gap between line and parabola, and of the step from
+     the finest grid. */
+  PetscReal of_gap, of_step;
+} Rule;
+
+/* A shape's staircase changes erratically from grid to grid, which a parabola would amplify. A voxel list's does not.
+ */
+static Rule RuleFor(Particle particle)
+{
+  return ParticleIsVoxelList(particle) ? (Rule){2, 0.25, 1} : (Rule){1, 1, 0.1};
+}
+
+/* A grid fits a shape's length along x, and rounds the others to whole voxels: a plate may come out a tenth too thick.
+   Finds that relative error along the thinner of y and z, and returns whether it matters. */
+static PetscBool FindMisfits(Particle particle, const PointPlan *point, int grids, PetscReal misfit[])
+{
+  const PetscReal *extent = ParticleExtent(particle);
+  PetscBool matters = PETSC_FALSE;
+  for (int grid = 0; grid < grids && extent; grid++) {
+    const int *size = point->grid[grid].size, axis = extent[1] < extent[2] ? 1 : 2;
+    misfit[grid] = log(size[axis] / extent[axis] * extent[0] / size[0]);
+    matters = matters || fabs(misfit[grid]) > LEAST_MISFIT;
+  }
+  return matters;
+}
+
+typedef PetscReal Column[MAX_GRIDS];
+
+static PetscReal Dot(const Column a, const Column b)
+{
+  PetscReal sum = 0;
+  for (int grid = 0; grid < MAX_GRIDS; grid++) sum += a[grid] * b[grid];
+  return sum;
+}
+
+typedef struct {
+  PetscReal value, standard_error;
+} Intercept;
+
+/* By Gram and Schmidt, with the constant as the last term. The weights fall as the square of the voxel size. */
+static Intercept Fit(const PointPlan *point, int grids, int degree, const PetscReal misfit[], const PetscReal value[])
+{
+  const int terms = degree + (misfit != NULL) + 1;
+  Column column[5] = {{0}}, *constant = &column[terms - 1], *rest = &column[terms];
+  PetscReal coefficient = 0;
+
+  for (int grid = 0; grid < grids; grid++) {
+    const PetscReal size = point->grid[grid].voxel_size / point->finest->voxel_size, weight = 1 / (size * size);
+    for (int power = 1; power <= degree; power++) column[power - 1][grid] = weight * pow(size, power);
+    if (misfit) column[degree][grid] = weight * misfit[grid];
+    (*constant)[grid] = weight;
+    (*rest)[grid] = weight * value[grid];
+  }
+  for (int term = 0; term < terms; term++)
+    for (int later = term + 1; later <= terms; later++) {
+      coefficient = Dot(column[term], column[later]) / Dot(column[term], column[term]);
+      for (int grid = 0; grid < grids; grid++) column[later][grid] -= coefficient * column[term][grid];
+    }
+  return (Intercept){coefficient, sqrt(Dot(*rest, *rest) / (grids - terms) / Dot(*constant, *constant))};
+}
+
+void Extrapolate(const Plan *plan, const PointPlan *point, Result *result)
+{
+  Particle particle = plan->description->particle;
+  const int grids = plan->grids;
+  const Rule rule = RuleFor(particle);
+  const PetscReal own_error = result->residual + fmax(result->average.error, 0); /* of each grid, relative */
+  Column misfits = {0}, value = {0};
+  const PetscReal *misfit = FindMisfits(particle, point, grids, misfits) ? misfits : NULL;
+
+  for (int quantity = 0; quantity < QUANTITIES; quantity++) {
+    for (int grid = 0; grid < grids; grid++) value[grid] = result->converged ? result->on_grid[grid][quantity] : NAN;
+    const Intercept line = Fit(point, grids, 1, misfit, value), parabola = Fit(point, grids, 2, misfit, value);
+    const Intercept chosen = rule.degree == 1 ? line : parabola;
+    result->extrapolated[quantity] = chosen.value;
+    result->error[quantity] = 2 * chosen.standard_error + rule.of_gap * fabs(line.value - parabola.value) +
+                              rule.of_step * fabs(chosen.value - value[grids - 1]) + own_error * fabs(chosen.value);
+  }
+}

@@ -1,0 +1,7 @@
+/* From a ladder of grids to zero voxel size. docs/accuracy.md gives the method's record. */
+#pragma once
+
+#include "experiment/result.h"
+
+/* Fills a result's `extrapolated` and `error` from its values on the grids. */
+void Extrapolate(const Plan *, const PointPlan *, Result *);

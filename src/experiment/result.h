@@ -1,0 +1,64 @@
+/* What is found at one point. Lengths are in um, cross sections in um^2. */
+#pragma once
+
+#include "format/packet.h"
+#include "observe/cross_sections.h"
+#include "observe/decay.h"
+#include "observe/force.h"
+#include "problem/ladder.h"
+#include "problem/plan.h"
+
+typedef enum { C_EXT, C_ABS, C_SCA, C_BACK, Q_EXT, Q_ABS, Q_SCA, ASYMMETRY, QUANTITIES } Quantity;
+
+/* For one incident field. */
+typedef struct {
+  PetscReal value[QUANTITIES];
+  Force force;      /* if asked for; in um^2 and um */
+  DecayRates decay; /* if the beam is an emitter */
+} Polarized;
+
+typedef struct {
+  PetscReal source, step; /* of the point, from 0; of the source, on through its sectors */
+  PetscReal residual;
+} HistoryEntry;
+
+/* Where there is a ladder, all but `on_grid`, `extrapolated`, `error` and the solver's figures belong to the finest
+   grid. */
+typedef struct {
+  PetscBool finished; /* if not, the run was stopped first and the rest means nothing */
+
+  PetscReal value[QUANTITIES]; /* for the one incident field, else for unpolarized light */
+  Polarized polarized[2];      /* as many as PlanPolarizations() */
+
+  /* By angle, or null. Each is normalised as in observe/farfield.h. */
+  Mueller *mueller;     /* for unpolarized light */
+  Amplitude *amplitude; /* if asked for */
+  Stokes *stokes;       /* for one incident field */
+
+  struct {
+    PetscReal depolarization, error; /* as in AverageResult */
+    int order, directions;
+  } average;
+
+  PetscReal on_grid[MAX_GRIDS][QUANTITIES];              /* `value` on each grid of the point */
+  PetscReal extrapolated[QUANTITIES], error[QUANTITIES]; /* `value` at zero voxel size, and how far that may be off */
+
+  int iterations;      /* the most that one linear solve took */
+  GlobalIndex steps;   /* the sum over all linear solves */
+  PetscReal residual;  /* true, the worst */
+  PetscBool converged; /* every solve, and the quadrature of an average */
+  char advice[256];    /* if not: what went wrong and what to try */
+
+  int history_length; /* of an average, only the first few sources are kept */
+  HistoryEntry *history;
+} Result;
+
+size_t ResultArrayBytes(const Description *);
+PetscErrorCode ResultCreateArrays(const Description *, Result *);
+PetscErrorCode ResultDestroyArrays(Result *);
+
+/* Reading replaces the result's arrays, if they are included. */
+PetscErrorCode PackResult(Packet *, const Plan *, PetscBool with_arrays, Result *);
+
+/* From voxels to um, with the efficiencies and g. */
+void QuantitiesOf(const CrossSections *, const GridPlan *, PetscReal value[QUANTITIES]);

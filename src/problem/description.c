@@ -1,0 +1,183 @@
+#include "problem/description.h"
+
+#include "base/error.h"
+#include "format/point_table.h"
+#include "problem/options.h"
+#include "problem/rules.h"
+
+#define ACROSS_TOLERANCE 1e-4 /* of the cosine between beam and polarization, for vectors typed with a few digits */
+
+enum { MOST_ANGLES = 1600000000 }; /* so that an int counts them; the check on memory refuses far fewer */
+
+static PetscErrorCode ReadOptions(const Arguments *arguments, Description *description)
+{
+  PetscFunctionBegin;
+  for (const Option *option = Options; option->help; option++) {
+    const Argument *given = option->read ? ArgumentFind(arguments, option->name) : NULL;
+    if (given || option->fallback)
+      PetscCall(
+          option->read(option->name, given ? given->value : option->fallback, (char *)description + option->member));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MakeAngles(Description *description)
+{
+  const Presets *presets = description->presets;
+  const int intervals = description->theta_intervals;
+  const PetscReal thetas = presets->has_angles ? presets->theta.count : intervals + 1.0;
+  const Series *theta = presets->has_angles ? &presets->theta : &description->theta;
+  const Series *phi = presets->has_angles ? &presets->phi : &description->phi;
+
+  PetscFunctionBegin;
+  Require(thetas * phi->count <= MOST_ANGLES, "%.0f x %d angles are more than the limit of %d", thetas, phi->count,
+          MOST_ANGLES);
+  if (!presets->has_angles) {
+    description->theta.count = intervals + 1;
+    PetscCall(PetscMalloc1(intervals + 1, &description->theta.values));
+    for (int i = 0; i <= intervals; i++) description->theta.values[i] = 180.0 * i / intervals;
+  }
+  description->angles = (Angles){theta->count, phi->count, theta->values, phi->values};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes out what rounding left along the beam, and normalises. */
+static PetscErrorCode Polarize(const Phasor given, Wave *wave)
+{
+  const PetscReal length = hypot(cabs(given[0]), hypot(cabs(given[1]), cabs(given[2]))), *beam = wave->direction;
+  PetscScalar along = 0;
+
+  PetscFunctionBegin;
+  Require(length > 0 && isfinite(length), "-polarization must be a vector of finite length, and not 0");
+  for (int a = 0; a < 3; a++) along += given[a] / length * beam[a];
+  Require(cabs(along) <= ACROSS_TOLERANCE,
+          "-polarization is not across the beam, which travels along %g,%g,%g: it is %.3g degrees off", beam[0] + 0.0,
+          beam[1] + 0.0, beam[2] + 0.0, asin(fmin(cabs(along), 1)) * 180 / PETSC_PI);
+  for (int a = 0; a < 3; a++)
+    wave->polarization[a] = (given[a] / length - along * beam[a]) / sqrt(1 - AbsSquared(along));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* With -orientation the beam stays along the laboratory's z, and the polarization is given in that frame. */
+static PetscErrorCode MakeWave(Description *description)
+{
+  const PetscBool turned = OptionIsOn(description->arguments, "-orientation");
+  const PetscScalar *given = description->polarization;
+  Frame *frame = &description->frame;
+  Phasor polarization;
+
+  PetscFunctionBegin;
+  *frame = FrameAlong(description->direction);
+  if (turned) *frame = FrameAfterTurning(frame, description->orientation);
+  description->wave = FrameWave(frame, 0);
+  description->unpolarized = !OptionIsOn(description->arguments, "-polarization");
+  if (description->unpolarized) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int a = 0; a < 3; a++)
+    polarization[a] = turned ? given[0] * frame->x[a] + given[1] * frame->y[a] + given[2] * frame->z[a] : given[a];
+  PetscCall(Polarize(polarization, &description->wave));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MakeParticle(MPI_Comm comm, Warnings *warnings, Description *description)
+{
+  ShapeArgument given[MAX_ARGUMENTS];
+  int count = 0;
+
+  PetscFunctionBegin;
+  description->particle = description->presets->particle;
+  Require(description->shape || description->shape_file || description->particle,
+          "no particle: give -shape or -shape_file (-help lists the options)");
+  for (int i = 0; ShapeParameterAt(i); i++) {
+    const char *option = ShapeParameterAt(i)->option, *value = ArgumentValue(description->arguments, option);
+    Require(description->shape || !value,
+            "%s has no effect without -shape: size a file by -eq_radius, -voxel_size or -shape_unit", option);
+    if (value) given[count++] = (ShapeArgument){option, value};
+  }
+  if (description->particle) PetscFunctionReturn(PETSC_SUCCESS);
+  if (description->shape)
+    PetscCall(ParticleCreateShape(comm, description->shape, count, given, warnings, &description->particle));
+  else PetscCall(ParticleCreateFromFile(comm, description->shape_file, warnings, &description->particle));
+  if (description->shape_unit > 0) PetscCall(ParticleSetUnit(description->particle, description->shape_unit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadMaterialList(MPI_Comm comm, Warnings *warnings, Description *description)
+{
+  const char *list = description->material_list;
+  int *count = &description->materials;
+
+  PetscFunctionBegin;
+  for (const char *at = list;; at++) {
+    char text[3 * PETSC_MAX_PATH_LEN];
+    at += strspn(at, " ");
+    const int length = (int)strcspn(at, ",");
+    Require(length, "-material: a value is missing in '%s'", list);
+    Require(length < (int)sizeof text, "-material: '%.40s...' is too long", at);
+    Require(*count < MAX_DOMAINS, "-material takes at most %d materials", MAX_DOMAINS);
+    (void)snprintf(text, sizeof text, "%.*s", length, at);
+    PetscCall(MaterialCreate(comm, text, &description->tables, warnings, &description->material[*count]));
+    ++*count;
+    at += length;
+    if (!*at) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+}
+
+static PetscErrorCode MakeMaterials(MPI_Comm comm, Warnings *warnings, Description *description)
+{
+  const Material *preset = description->presets->material;
+  const int needed = ParticleMaterials(description->particle);
+
+  PetscFunctionBegin;
+  Require(description->material_list || preset[0],
+          "no material: give -material, as a refractive index or the path of a table");
+  if (description->material_list) PetscCall(ReadMaterialList(comm, warnings, description));
+  else
+    for (int i = 0; i < needed; i++) {
+      Require(i < MAX_DOMAINS && preset[i], "no material %d: call SundogSetRefractiveIndex() or SundogSetMaterial()",
+              i + 1);
+      description->material[description->materials++] = preset[i];
+    }
+  Require(description->materials == needed, "the particle has %d material%s, but -material gives %d", needed,
+          needed == 1 ? "" : "s", description->materials);
+  PetscCall(MaterialCreate(comm, description->medium_text, &description->tables, warnings, &description->medium));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, const Presets *presets, Warnings *warnings,
+                                 Description *description)
+{
+  PetscFunctionBegin;
+  *description =
+      (Description){.average = AVERAGE_NONE, .fields_margin = -1, .arguments = arguments, .presets = presets};
+  /* What needs no file comes first, so that a slip is not found only after a long read. */
+  PetscCall(CheckRelations(arguments, warnings));
+  PetscCall(ReadOptions(arguments, description));
+  PetscCall(MakeAngles(description));
+  PetscCall(MakeWave(description));
+  PetscCall(MakeParticle(comm, warnings, description));
+  Require(description->wavelength.count, "no wavelength: give -wavelength, -frequency or -wavenumber");
+  PetscCall(MakeMaterials(comm, warnings, description));
+  PetscCall(BeamCreate(comm, &description->beam_options, &description->beam));
+  if (!BeamFollowsWave(description->beam)) description->unpolarized = PETSC_FALSE;
+  PetscCall(CheckRules(description));
+  if (description->fields_points)
+    PetscCall(PointTableRead(comm, description->fields_points, 3, 3, &description->field_points));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DescriptionDestroy(Description *description)
+{
+  Series *series[] = {&description->wavelength, &description->eq_radius, &description->voxel_size, &description->theta,
+                      &description->phi};
+
+  PetscFunctionBegin;
+  if (description->shape || description->shape_file) PetscCall(ParticleDestroy(&description->particle));
+  for (int i = 0; i < description->materials && description->material_list; i++)
+    PetscCall(MaterialDestroy(&description->material[i]));
+  PetscCall(MaterialDestroy(&description->medium));
+  PetscCall(BeamDestroy(&description->beam));
+  PetscCall(RowsClear(&description->field_points));
+  for (int i = 0; i < LENGTH_OF(series); i++) PetscCall(PetscFree(series[i]->values));
+  *description = (Description){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,60 @@
+/* The points of a run, and the lattices and dipoles of each. A point is one wavelength and one size, and wavelengths
+   run fastest. Nothing here is collective, and all ranks come to the same plan. */
+#pragma once
+
+#include "problem/description.h"
+#include "solver/solver.h"
+
+/* One lattice of a point. */
+typedef struct {
+  Resolution resolution;
+  int size[3];
+  GlobalIndex dipoles;
+  PetscReal voxel_size, eq_radius;
+  PetscReal kd, mkd;           /* in the host; in the material of largest |m| */
+  PetscReal contrast;          /* the largest |m - 1| */
+  GlobalIndex *material_sites; /* for each material, the voxels that have it along some axis; 0 if it is void */
+  int margin;                  /* of -fields, in voxels */
+  uint64_t hash;               /* of the lattice */
+  Lattice lattice;             /* the first point keeps its own; others may be null: see PlanProblem() */
+  PetscBool owner;             /* neighbouring points with equal lattices share one */
+} GridPlan;
+
+typedef struct {
+  PetscReal wavelength;   /* in vacuum */
+  PetscReal medium;       /* the host's refractive index */
+  PetscReal medium_loss;  /* its imaginary part, which is left out */
+  Phasor *index;          /* for each material and axis, not divided by the host's */
+  GridPlan *grid;         /* coarsest first */
+  const GridPlan *finest; /* which the result belongs to */
+} PointPlan;
+
+typedef struct {
+  const Description *description; /* borrowed */
+  int points, grids;              /* the latter for each point: 1 unless there is a ladder */
+  PointPlan *point;
+  const Interaction *interaction;
+  const Polarizability *polarizability;
+  PetscBool symmetry; /* these three are the solver's, which changes the last two while it solves */
+  PetscReal tolerance;
+  GlobalIndex most_steps;
+  PetscReal lattice_bytes; /* of those that the grids keep */
+  Lattice remade[2];       /* the last two that were made again: a solver may still hold the older */
+} Plan;
+
+/* Finds each point's indices and first resolution, at no cost. Destroy the plan even if either call fails. */
+PetscErrorCode PlanCreate(const Description *, Solver, Warnings *, Plan *);
+/* Makes and checks all the lattices. */
+PetscErrorCode PlanDiscretize(Plan *, Warnings *);
+PetscErrorCode PlanDestroy(Plan *);
+
+/* The linear system of a grid, as for one wave. Its lattice is good until the second call from this one. */
+PetscErrorCode PlanProblem(Plan *, int point, int grid, Problem *);
+
+/* For how many incident fields a result has values of their own: X and Y, the only one, or none. */
+static inline int PlanPolarizations(const Plan *plan)
+{
+  return plan->description->average == AVERAGE_RANDOM ? 0 : 1 + plan->description->unpolarized;
+}
+
+static inline PetscBool PlanSweepsSizes(const Plan *plan) { return plan->points > plan->description->wavelength.count; }

@@ -1,0 +1,117 @@
+#include "problem/rules.h"
+
+#include "base/error.h"
+#include "format/text.h"
+#include "format/units.h"
+#include "problem/options.h"
+
+static PetscErrorCode CheckExclusions(const Option *option, const Argument *given, const Arguments *arguments)
+{
+  PetscFunctionBegin;
+  for (const Argument *other = arguments->items; other < arguments->items + arguments->count; other++)
+    Require(!TextIsOneOf(other->name, strlen(other->name), option->excludes) || !OptionIsOn(arguments, other->name),
+            "%s%s and %s%s exclude each other: give one of them", given->name, given->origin, other->name,
+            other->origin);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A dry run shows what would happen with -output. */
+static PetscBool Lacks(const Arguments *arguments, const char *name)
+{
+  return !OptionIsOn(arguments, name) && !(!strcmp(name, "-output") && OptionIsOn(arguments, "-dry_run"));
+}
+
+PetscErrorCode CheckRelations(const Arguments *arguments, Warnings *warnings)
+{
+  PetscFunctionBegin;
+  for (const Option *option = Options; option->help; option++) {
+    if (!option->name || !OptionIsOn(arguments, option->name)) continue;
+    const Argument *given = ArgumentFind(arguments, option->name);
+    const PetscBool unseen = option->shown != SHOWN_ANYWAY && given->from != FROM_CALL && Lacks(arguments, "-output");
+    if (option->excludes) PetscCall(CheckExclusions(option, given, arguments));
+    Require(!option->needs || !Lacks(arguments, option->needs), "%s%s has no effect without %s", given->name,
+            given->origin, option->needs);
+    Require(!unseen || option->shown == WARN_WITHOUT_OUTPUT, "%s%s has no effect without -output", given->name,
+            given->origin);
+    if (unseen) PetscCall(WarningsAdd(warnings, "results by angle (%s) are written only with -output", given->name));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckRules(const Description *description)
+{
+  PetscFunctionBegin;
+  for (const Option *option = Options; option->help; option++)
+    for (int i = 0; i < MAX_OPTION_RULES && option->rules[i] && OptionIsOn(description->arguments, option->name); i++) {
+      const char *objection = option->rules[i](description);
+      Require(!objection, "%s%s %s", option->name, ArgumentFind(description->arguments, option->name)->origin,
+              objection);
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const char *NeedsParticleByOption(const Description *description)
+{
+  return description->presets->particle ? "has no effect without -shape or -shape_file" : NULL;
+}
+
+const char *NeedsOneSweptSize(const Description *description)
+{
+  const PetscBool both = description->eq_radius.count > 1 && description->voxel_size.count > 1;
+  return both ? "and -voxel_size cannot both have several values" : NULL;
+}
+
+/* A caller may keep the setting while it changes particles. */
+const char *NeedsTrueVolume(const Description *description)
+{
+  const PetscBool pointless = ParticleIsVoxelList(description->particle) && !description->presets->particle;
+  return pointless ? "has no effect on a voxel list, whose volume is that of its voxels" : NULL;
+}
+
+/* Whether any part of a list of materials is no number. */
+static PetscBool NamesTable(const char *text)
+{
+  for (; text; text++) {
+    const int length = (int)strcspn(text, ",:");
+    char part[256];
+    PetscScalar index;
+    (void)snprintf(part, sizeof part, "%.*s", length, text);
+    if (!TextToComplex(part, &index)) return PETSC_TRUE;
+    text += length;
+    if (!*text) break;
+  }
+  return PETSC_FALSE;
+}
+
+const char *NeedsTable(const Description *description)
+{
+  const PetscBool named = NamesTable(description->material_list) || NamesTable(description->medium_text);
+  return named ? NULL : "has no effect, since -material names no table";
+}
+
+const char *NeedsFixedAxis(const Description *description)
+{
+  return description->average == AVERAGE_RANDOM ? "has no effect with -average random" : NULL;
+}
+
+const char *NeedsOneOrientation(const Description *description)
+{
+  return IsAveraged(description) ? "needs one orientation, so it does not go with -average" : NULL;
+}
+
+const char *NeedsPlaneWaveToAverage(const Description *description)
+{
+  return BeamIsPlane(description->beam) ? NULL : NeedsOneOrientation(description);
+}
+
+const char *NeedsBothPolarizations(const Description *description)
+{
+  return description->unpolarized ? NULL : "needs both polarizations, but this run has one incident field";
+}
+
+const char *NeedsFieldEverywhere(const Description *description)
+{
+  return BeamIsKnownEverywhere(description->beam)
+             ? NULL
+             : "needs the incident field between the voxels of one grid too, which -beam file does not give";
+}

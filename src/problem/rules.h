@@ -1,0 +1,21 @@
+/* Applies the rules in the table of options. Nothing here is collective. */
+#pragma once
+
+#include "problem/description.h"
+
+/* What the names alone decide: options that exclude each other, or that have no effect without another. */
+PetscErrorCode CheckRelations(const Arguments *, Warnings *);
+
+/* Each option's own rules, on the complete description. */
+PetscErrorCode CheckRules(const Description *);
+
+/* The OptionRules. */
+const char *NeedsParticleByOption(const Description *);
+const char *NeedsOneSweptSize(const Description *);
+const char *NeedsTrueVolume(const Description *);
+const char *NeedsTable(const Description *);
+const char *NeedsFixedAxis(const Description *);
+const char *NeedsOneOrientation(const Description *);
+const char *NeedsPlaneWaveToAverage(const Description *);
+const char *NeedsBothPolarizations(const Description *);
+const char *NeedsFieldEverywhere(const Description *);

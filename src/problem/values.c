@@ -1,0 +1,185 @@
+#include "problem/values.h"
+
+#include "base/error.h"
+#include "format/text.h"
+#include "format/units.h"
+#include "problem/description.h"
+
+#include <strings.h>
+
+const char *const AverageNames[] = {[AVERAGE_RANDOM] = "random", [AVERAGE_HORIZONTAL] = "horizontal", NULL};
+
+PetscBool TextToSwitch(const char *word, PetscBool *value)
+{
+  static const char *const spellings[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+
+  for (int i = 0; i < LENGTH_OF(spellings); i++)
+    if (!strcasecmp(word, spellings[i])) {
+      *value = i % 2;
+      return PETSC_TRUE;
+    }
+  return PETSC_FALSE;
+}
+
+PetscErrorCode ReadText(const char *name PETSC_UNUSED, const char *text, void *pointer)
+{
+  *(const char **)pointer = text;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode ReadMedium(const char *name, const char *text, void *pointer)
+{
+  PetscScalar index;
+
+  PetscFunctionBegin;
+  if (TextToComplex(text, &index)) {
+    Require(cimag(index) == 0, "%s %s is an absorbing host, which is not supported: give a real index", name, text);
+    Require(creal(index) > 0, "%s must be positive, not '%s'", name, text);
+  }
+  PetscFunctionReturn(ReadText(name, text, pointer));
+}
+
+PetscErrorCode ReadSwitch(const char *name PETSC_UNUSED, const char *text, void *flag)
+{
+  (void)TextToSwitch(text ? text : "true", flag);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode ReadCount(const char *name, const char *text, void *integer)
+{
+  GlobalIndex value = 0;
+
+  PetscFunctionBegin;
+  Require(TextToInteger(text, &value) && value >= 1 && value <= INT_MAX,
+          "%s takes a whole number from 1 to %d, not '%s'", name, INT_MAX, text);
+  *(int *)integer = (int)value;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadCountOrAuto(const char *name, const char *text, void *integer)
+{
+  return strcasecmp(text, "auto") ? ReadCount(name, text, integer) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode ParsePositive(const char *name, const char *text, QuantityParser parse, PetscReal *value)
+{
+  PetscFunctionBegin;
+  PetscCall(parse(name, text, value));
+  Require(*value > 0, "%s must be positive, not '%s'", name, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadPositive(const char *name, const char *text, void *real)
+{
+  return ParsePositive(name, text, ParseReal, real);
+}
+
+PetscErrorCode ReadLength(const char *name, const char *text, void *real)
+{
+  return ParsePositive(name, text, ParseLength, real);
+}
+
+PetscErrorCode ReadDistance(const char *name, const char *text, void *real)
+{
+  PetscFunctionBegin;
+  PetscCall(ParseLength(name, text, real));
+  Require(*(PetscReal *)real >= 0, "%s must not be negative, but is %s", name, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ParseDuration(const char *what, const char *text, PetscReal *seconds)
+{
+  static const struct {
+    const char *name;
+    PetscReal seconds;
+  } units[] = {{"", 1}, {"s", 1}, {"min", 60}, {"h", 3600}, {"d", 86400}};
+  const char *end = *text == '-' ? NULL : TextScanReal(text, seconds);
+  int colons = 0;
+
+  PetscFunctionBegin;
+  for (PetscReal part = 0; end && *end == ':'; colons++) {
+    end = TextScanReal(end + 1, &part);
+    if (part < 0 || part >= 60) end = NULL;
+    *seconds = 60 * *seconds + part;
+  }
+  if (end && colons == 2 && !*end) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int i = 0; end && !colons && i < LENGTH_OF(units); i++)
+    if (!strcmp(end + strspn(end, " "), units[i].name)) {
+      *seconds *= units[i].seconds;
+      PetscFunctionReturn(PETSC_SUCCESS);
+    }
+  Refuse("%s: '%s' is not a time such as 90s, 20min, 12h, 2d or 12:00:00", what, text);
+}
+
+PetscErrorCode ReadDuration(const char *name, const char *text, void *real) { return ParseDuration(name, text, real); }
+
+PetscErrorCode ReadPositiveDuration(const char *name, const char *text, void *real)
+{
+  return ParsePositive(name, text, ParseDuration, real);
+}
+
+PetscErrorCode ReadTriple(const char *name, const char *text, void *reals)
+{
+  return ParseTuple(name, text, ParseReal, 3, reals);
+}
+
+PetscErrorCode ReadDirection(const char *name, const char *text, void *reals)
+{
+  const PetscReal *direction = reals;
+
+  PetscFunctionBegin;
+  PetscCall(ReadTriple(name, text, reals));
+  Require(direction[0] != 0 || direction[1] != 0 || direction[2] != 0, "%s %s points nowhere", name, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadPhasor(const char *name, const char *text, void *phasor) { return ParsePhasor(name, text, phasor); }
+
+PetscErrorCode ReadNumbers(const char *name, const char *text, void *series)
+{
+  return ParseSeries(name, text, ParseReal, &((Series *)series)->count, &((Series *)series)->values);
+}
+
+/* Unless `product` is 0, each value is replaced by the product over it. */
+static PetscErrorCode ParsePositiveSeries(const char *name, const char *text, QuantityParser parse, PetscReal product,
+                                          Series *series)
+{
+  PetscFunctionBegin;
+  PetscCall(ParseSeries(name, text, parse, &series->count, &series->values));
+  for (PetscReal *value = series->values; value < series->values + series->count; value++) {
+    Require(*value > 0, "%s must be positive, not '%s'", name, text);
+    if (product > 0) *value = product / *value;
+    Require(isfinite(*value), "%s %s is out of range", name, text);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadLengths(const char *name, const char *text, void *series)
+{
+  return ParsePositiveSeries(name, text, ParseLength, 0, series);
+}
+
+PetscErrorCode ReadFrequencies(const char *name, const char *text, void *series)
+{
+  return ParsePositiveSeries(name, text, ParseFrequency, SPEED_OF_LIGHT, series);
+}
+
+PetscErrorCode ReadWavenumbers(const char *name, const char *text, void *series)
+{
+  return ParsePositiveSeries(name, text, ParseReal, 2 * PETSC_PI, series);
+}
+
+PetscErrorCode ReadAverageKind(const char *name, const char *text, void *kind)
+{
+  return ParseName(name, text, AverageNames, sizeof *AverageNames, kind);
+}
+
+PetscErrorCode ReadPolarizability(const char *name PETSC_UNUSED, const char *text, void *pointer)
+{
+  return PolarizabilityFind(text, pointer);
+}
+
+PetscErrorCode ReadInteraction(const char *name PETSC_UNUSED, const char *text, void *pointer)
+{
+  return InteractionFind(text, pointer);
+}

@@ -1,0 +1,21 @@
+/* All that the results of a run are made from. It is complete on rank 0 alone. */
+#pragma once
+
+#include "run/state.h"
+
+typedef struct {
+  const Description *description;
+  const Plan *plan;
+  const Schedule *schedule;
+  const Outcome *outcome; /* null before the run has finished: there are then only the results of the plan */
+  const Warnings *warnings;
+  PetscReal startup_seconds, total_seconds;
+
+  /* What RecordComplete() looks up. */
+  int format;
+  const char *version, *particle, *beam, *polarizability, *interaction;
+  int words; /* of options that repeat the run */
+  const char *word[2 * MAX_ARGUMENTS];
+} Record;
+
+void RecordComplete(Record *);

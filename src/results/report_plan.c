@@ -1,0 +1,187 @@
+#include "results/report.h"
+
+#include "base/memory.h"
+#include "base/phrase.h"
+#include "format/units.h"
+
+#include <stdarg.h>
+
+void ReportLine(FILE *stream, const char *label, const char *format, ...)
+{
+  va_list values;
+
+  (void)fprintf(stream, "%-11s ", label);
+  va_start(values, format);
+  (void)vfprintf(stream, format, values);
+  va_end(values);
+  (void)fprintf(stream, "\n");
+}
+
+/* What is said of one point. The material is for those that speak of one. */
+typedef struct {
+  const Record *record;
+  int point, material;
+} Subject;
+
+typedef Phrase (*Aspect)(const Subject *);
+
+static const PointPlan *PointOf(const Subject *subject) { return &subject->record->plan->point[subject->point]; }
+
+static Phrase Size(const Subject *subject)
+{
+  const GridPlan *grid = PointOf(subject)->finest;
+  return PhraseOf("equal-volume radius %s, size parameter %.4g", PhraseOfLength(grid->eq_radius).text,
+                  grid->kd * grid->eq_radius / grid->voxel_size);
+}
+
+static Phrase Wavelength(const Subject *subject)
+{
+  const PetscReal wavelength = PointOf(subject)->wavelength;
+  return PhraseOf("%s in vacuum (%s)", PhraseOfLength(wavelength).text,
+                  PhraseOfFrequency(SPEED_OF_LIGHT / wavelength).text);
+}
+
+static Phrase Index(const Subject *subject)
+{
+  const PetscScalar *m = PointOf(subject)->index[subject->material];
+  const GlobalIndex sites = PointOf(subject)->finest->material_sites[subject->material];
+  const PetscReal host = PointOf(subject)->medium;
+  Phrase phrase = PhraseOf("m = %s", (m[0] == m[1] && m[0] == m[2] ? PhraseOfComplex(m[0]) : PhraseOfPhasor(m)).text);
+
+  if (!sites && m[0] == host && m[1] == host && m[2] == host) PhraseAppend(&phrase, ", void (the host's index)");
+  else PhraseAppend(&phrase, ", %s", PhraseOfCount(sites, "voxel").text);
+  return phrase;
+}
+
+static Phrase Voxels(const Subject *subject)
+{
+  const GridPlan *grid = PointOf(subject)->finest;
+  return PhraseOf("%d x %d x %d, %s of %s, |m|kd = %.3g", grid->size[0], grid->size[1], grid->size[2],
+                  PhraseOfCount(grid->dipoles, "voxel").text, PhraseOfLength(grid->voxel_size).text, grid->mkd);
+}
+
+static Phrase Ladder(const Subject *subject)
+{
+  Phrase phrase = PhraseOf("extrapolated from grids of");
+
+  for (int grid = 0; grid < subject->record->plan->grids; grid++)
+    PhraseAppend(&phrase, "%s %d", grid ? "," : "", PointOf(subject)->grid[grid].size[0]);
+  PhraseAppend(&phrase, " voxels along x");
+  return phrase;
+}
+
+static Phrase Method(const Subject *subject)
+{
+  const Forecast *forecast = FinestForecast(subject->record->schedule, subject->point);
+  return PhraseOf("%s%s", forecast->solver.method,
+                  forecast->quarter_turn ? "; Y follows from X by a quarter turn" : "");
+}
+
+static Phrase Reason(const Subject *subject)
+{
+  return PhraseOf("%s", FinestForecast(subject->record->schedule, subject->point)->solver.reason);
+}
+
+static Phrase Host(const Subject *subject)
+{
+  const PetscReal index = PointOf(subject)->medium;
+  return index == 1 ? PhraseOf("%s", "") : PhraseOf("index %.6g", index);
+}
+
+/* Says it of the first point, and of the last if that differs. */
+static void ReportAspect(FILE *stream, const Record *record, const char *label, Aspect aspect, int material)
+{
+  const Phrase first = aspect(&(Subject){record, 0, material});
+  const Phrase last = aspect(&(Subject){record, record->plan->points - 1, material});
+
+  if (strcmp(first.text, last.text) != 0) {
+    ReportLine(stream, label, "first: %s", first.text);
+    ReportLine(stream, "", "last:  %s", last.text);
+  } else if (*first.text) ReportLine(stream, label, "%s", first.text);
+}
+
+static void ReportSource(FILE *stream, Material material)
+{
+  if (!TextToComplex(MaterialDescription(material), &(PetscScalar){0}))
+    ReportLine(stream, "", "%s", MaterialDescription(material));
+}
+
+static void ReportLight(FILE *stream, const Record *record)
+{
+  const Description *description = record->description;
+  const Frame *frame = &description->frame;
+
+  if (!IsAveraged(description)) {
+    ReportLine(stream, "Light", "%s%s along %s", BeamDescription(description->beam),
+               BeamFollowsWave(description->beam) ? "" : "; angles from an axis", PhraseOfVector(frame->z).text);
+    if (description->unpolarized)
+      ReportLine(stream, "", "polarized along X = %s and Y = %s", PhraseOfVector(frame->x).text,
+                 PhraseOfVector(frame->y).text);
+    else if (BeamFollowsWave(description->beam))
+      ReportLine(stream, "", "polarized along %s", PhraseOfPhasor(description->wave.polarization).text);
+    return;
+  }
+  if (description->average == AVERAGE_RANDOM)
+    ReportLine(stream, "Light", "plane waves, averaged over all orientations");
+  else
+    ReportLine(stream, "Light", "plane waves at %.6g degrees to the particle's z axis, averaged over turns about it",
+               acos(PetscClipInterval(frame->z[2], -1, 1)) * 180 / PETSC_PI);
+  const Phrase rule = description->average_order ? PhraseOf("of order %d", description->average_order)
+                                                 : PhraseOf("refined to %g", description->average_tolerance);
+  ReportLine(stream, "", "quadrature %s, about %s", rule.text,
+             PhraseOfCount(FinestForecast(record->schedule, 0)->sources, "wave").text);
+}
+
+static void ReportForecast(FILE *stream, const Schedule *schedule)
+{
+  const Plan *plan = schedule->plan;
+  int largest = 0;
+
+  for (int point = 1; point < plan->points; point++)
+    if (plan->point[point].finest->dipoles > plan->point[largest].finest->dipoles) largest = point;
+  const GridPlan *grid = plan->point[largest].finest;
+  (void)fprintf(stream,
+                "\nforecast: peak_memory_bytes=%.0f available_memory_bytes=%.0f ranks=%d points=%d grid=%dx%dx%d "
+                "dipoles=%" PetscInt64_FMT " voxel_size=%.17g levels=%d\n",
+                schedule->bytes, schedule->available_bytes, schedule->ranks, plan->points, grid->size[0], grid->size[1],
+                grid->size[2], grid->dipoles, grid->voxel_size, FinestForecast(schedule, largest)->solver.levels);
+}
+
+static void ReportResuming(FILE *stream, int points, const Outcome *outcome)
+{
+  if (!outcome->found_finished && !outcome->found_begun) return;
+  if (points == 1) ReportLine(stream, "Resuming", "from a checkpoint");
+  else
+    ReportLine(stream, "Resuming", "from checkpoints: %d of %d points are finished, and %d begun",
+               outcome->found_finished, points, outcome->found_begun);
+}
+
+void ReportPlan(FILE *stream, const Record *record, const Outcome *outcome)
+{
+  const Description *description = record->description;
+  const Schedule *schedule = record->schedule;
+
+  (void)fprintf(stream, "sundog %s on %s", record->version, PhraseOfCount(schedule->ranks, "rank").text);
+  if (schedule->groups > 1) (void)fprintf(stream, " in %d groups", schedule->groups);
+  if (record->plan->points > 1) (void)fprintf(stream, ", %d points", record->plan->points);
+  (void)fputs("\n\n", stream);
+  ReportLine(stream, "Particle", "%s", record->particle);
+  ReportAspect(stream, record, "Size", Size, 0);
+  ReportAspect(stream, record, "Wavelength", Wavelength, 0);
+  for (int material = 0; material < description->materials; material++) {
+    ReportAspect(stream, record, PhraseOf("Material %d", material + 1).text, Index, material);
+    ReportSource(stream, description->material[material]);
+  }
+  ReportAspect(stream, record, "Host", Host, 0);
+  ReportSource(stream, description->medium);
+  ReportLight(stream, record);
+  ReportAspect(stream, record, "Grid", Voxels, 0);
+  if (description->extrapolate) ReportAspect(stream, record, "", Ladder, 0);
+  ReportLine(stream, "Model", "%s polarizability, %s interaction", record->polarizability, record->interaction);
+  ReportAspect(stream, record, "Method", Method, 0);
+  ReportAspect(stream, record, "", Reason, 0);
+  ReportLine(stream, "Memory", "about %s of %s", BytesAsText(schedule->bytes).text,
+             BytesAsText(schedule->available_bytes).text);
+  ReportResuming(stream, record->plan->points, outcome);
+  if (description->dry_run) ReportForecast(stream, schedule);
+}

@@ -1,0 +1,162 @@
+#include "results/report.h"
+
+#include "format/units.h"
+#include "problem/options.h"
+#include "results/table.h"
+
+static Phrase Label(const Entry *entry)
+{
+  return PhraseOf("%s%s%s", entry->name, *entry->unit ? ", " : "", entry->unit);
+}
+
+static Phrase QuadratureError(const Result *result, const char *otherwise)
+{
+  return result->average.error < 0 ? PhraseOf("%s", otherwise) : PhraseOf("%.1e", result->average.error);
+}
+
+static void ReportQuantities(FILE *stream, const Record *record)
+{
+  const Result *result = record->outcome->result;
+  const PetscBool both = PlanPolarizations(record->plan) == 2, extrapolated = record->description->extrapolate;
+  Phrase heads = PhraseOf("%14s", record->description->unpolarized ? "unpolarized" : "value");
+
+  if (both) PhraseAppend(&heads, " %14s %14s", "X", "Y");
+  if (extrapolated) PhraseAppend(&heads, " %14s", "extrapolated");
+  ReportLine(stream, "", "%s", heads.text);
+  for (const Entry *entry = Entries; entry->name; entry++) {
+    if (entry->holder != IN_QUANTITIES) continue;
+    const size_t q = entry->offset / sizeof(PetscReal);
+    Phrase cells = PhraseOf("%14.7g", result->value[q]);
+    if (both) PhraseAppend(&cells, " %14.7g %14.7g", result->polarized[0].value[q], result->polarized[1].value[q]);
+    if (extrapolated) PhraseAppend(&cells, " %14.7g +- %.2g", result->extrapolated[q], result->error[q]);
+    ReportLine(stream, Label(entry).text, "%s", cells.text);
+  }
+  (void)fputc('\n', stream);
+}
+
+static void ReportFurtherResults(FILE *stream, const Record *record)
+{
+  const Description *description = record->description;
+  const Result *result = record->outcome->result;
+  const DecayRates *decay = &result->polarized->decay;
+
+  for (int i = 0; i < PlanPolarizations(record->plan) && description->force; i++) {
+    const char *name = i ? "Y: " : "X: ";
+    const Force *force = &result->polarized[i].force;
+    ReportLine(stream, i ? "" : "Force", "%sCpr = %s um^2, Ctorque = %s um^2", description->unpolarized ? name : "",
+               PhraseOfVector(force->force).text, PhraseOfVector(force->torque).text);
+  }
+  if (BeamIsEmitter(description->beam))
+    ReportLine(stream, "Decay", "total %.7g, radiative %.7g, nonradiative %.7g, over the rate in the host alone",
+               decay->total, decay->radiative, decay->nonradiative);
+  if (IsAveraged(description)) {
+    ReportLine(stream, "Radar", "linear depolarization ratio %.5g", result->average.depolarization);
+    ReportLine(stream, "Average", "order %d, %s, quadrature error %s", result->average.order,
+               PhraseOfCount(result->average.directions, "direction").text,
+               QuadratureError(result, "not estimated").text);
+  }
+}
+
+/* A line of a sweep's table, and the heads of its columns. */
+typedef struct {
+  Phrase heads, cells;
+} SweepRow;
+
+static void AddCell(SweepRow *row, int width, const char *head, Phrase cell)
+{
+  PhraseAppend(&row->heads, " %*s", width, head);
+  PhraseAppend(&row->cells, " %*s", width, cell.text);
+}
+
+static SweepRow RowOfPoint(const Record *record, int number)
+{
+  const Description *description = record->description;
+  const Result *result = &record->outcome->result[number];
+  const PointPlan *point = &record->plan->point[number];
+  const Place place = {record, POINT_SECTION, number, 0};
+  SweepRow row = {0};
+
+  if (OptionIsOn(description->arguments, "-frequency"))
+    AddCell(&row, 11, "frequency", PhraseOfFrequency(SPEED_OF_LIGHT / point->wavelength));
+  else AddCell(&row, 11, "wavelength", PhraseOfLength(point->wavelength));
+  if (PlanSweepsSizes(record->plan)) AddCell(&row, 11, "eq_radius", PhraseOfLength(point->finest->eq_radius));
+  AddCell(&row, 9, "voxels", PhraseOf("%" PetscInt64_FMT, point->finest->dipoles));
+  for (int column = 1; column <= SWEEP_COLUMNS; column++)
+    for (const Entry *entry = Entries; entry->name; entry++)
+      if (entry->sweep_column == column && EntryAppears(record, POINT_SECTION, entry))
+        AddCell(&row, 12, Label(entry).text, PhraseOf("%.6g", EntryNumber(&place, entry, 0)));
+  if (BeamIsEmitter(description->beam))
+    AddCell(&row, 12, "total decay", PhraseOf("%.6g", result->polarized->decay.total));
+  if (description->extrapolate)
+    AddCell(&row, 22, "Qext extrapolated", PhraseOf("%.6g +- %.2g", result->extrapolated[Q_EXT], result->error[Q_EXT]));
+  if (IsAveraged(description)) {
+    AddCell(&row, 14, "depolarization", PhraseOf("%.4g", result->average.depolarization));
+    AddCell(&row, 10, "quadrature", QuadratureError(result, "-"));
+  }
+  AddCell(&row, 7, "steps", PhraseOf("%" PetscInt64_FMT, result->steps));
+  if (!result->converged) PhraseAppend(&row.cells, "  NOT CONVERGED");
+  return row;
+}
+
+static void ReportSweep(FILE *stream, const Record *record)
+{
+  (void)fprintf(stream, "%s\n", RowOfPoint(record, 0).heads.text);
+  for (int point = 0; point < record->plan->points; point++)
+    (void)fprintf(stream, "%s\n", RowOfPoint(record, point).cells.text);
+  (void)fputc('\n', stream);
+}
+
+static void ReportSolver(FILE *stream, const Record *record)
+{
+  const Outcome *outcome = record->outcome;
+  GlobalIndex steps = 0;
+  PetscReal residual = 0;
+  int iterations = 0;
+
+  for (const Result *result = outcome->result; result < outcome->result + record->plan->points; result++) {
+    steps += result->steps;
+    iterations = PetscMax(iterations, result->iterations);
+    if (isnan(result->residual) || result->residual > residual) residual = result->residual;
+  }
+  ReportLine(stream, "Solver", "%s: true residual %.1e after %s, at most %d in one linear solve",
+             outcome->converged ? "converged" : "NOT CONVERGED", residual, PhraseOfCount(steps, "step").text,
+             iterations);
+  ReportLine(stream, "Cost", "%s, %s at the peak", PhraseOfDuration(record->total_seconds).text,
+             BytesAsText(outcome->peak_bytes).text);
+}
+
+void ReportResults(FILE *stream, const Record *record)
+{
+  (void)fputc('\n', stream);
+  if (record->plan->points > 1) ReportSweep(stream, record);
+  else {
+    ReportQuantities(stream, record);
+    ReportFurtherResults(stream, record);
+  }
+  ReportSolver(stream, record);
+}
+
+Phrase ReportTrouble(const Record *record, const Outcome *outcome)
+{
+  const int points = record->plan->points;
+  int finished = 0, failed = 0, first = 0;
+  Phrase line = {""};
+
+  for (int point = 0; point < points; point++) {
+    finished += outcome->result[point].finished ? 1 : 0;
+    if (!outcome->result[point].converged && !failed++) first = point;
+  }
+  if (outcome->stopped) {
+    line = PhraseOf("stopped early");
+    if (points > 1) PhraseAppend(&line, " with %d of %d points finished", finished, points);
+    if (outcome->checkpoints)
+      PhraseAppend(&line, "; the state is saved in %s: repeat the command to carry on", outcome->checkpoints);
+    else PhraseAppend(&line, ", and without checkpoints nothing is kept");
+  } else if (failed && points == 1) {
+    line = PhraseOf("not converged, so do not trust the results: %s", outcome->result->advice);
+  } else if (failed) {
+    line = PhraseOf("%d of %d points have not converged, and are marked; at point %d: %s", failed, points, first + 1,
+                    outcome->result[first].advice);
+  }
+  return line;
+}

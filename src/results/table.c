@@ -1,0 +1,287 @@
+#include "results/table.h"
+
+#include "sundog.h"
+
+enum { SUMMARY_FORMAT = 1 };
+
+/* An average's figures as they are shown. */
+typedef struct {
+  const char *kind;
+  PetscReal error;
+} AverageFacts;
+
+static PetscBool IfAveraged(const Record *record) { return IsAveraged(record->description); }
+static PetscBool IfForce(const Record *record) { return record->description->force; }
+static PetscBool IfEmitter(const Record *record) { return BeamIsEmitter(record->description->beam); }
+static PetscBool IfUnpolarized(const Record *record) { return record->description->unpolarized; }
+static PetscBool IfPolarized(const Record *record) { return !record->description->unpolarized; }
+static PetscBool IfAmplitudes(const Record *record) { return record->description->amplitudes; }
+static PetscBool IfBoth(const Record *record) { return PlanPolarizations(record->plan) == 2; }
+static PetscBool IfExtrapolated(const Record *record) { return record->description->extrapolate; }
+
+/* clang-format off */
+#define AT(where, type, member, how) .holder = where, .offset = offsetof(type, member), .storage = how
+#define RECORD(member, how) AT(IN_RECORD, Record, member, how)
+#define DESCRIPTION(member, how) AT(IN_DESCRIPTION, Description, member, how)
+#define SCHEDULE(member, how) AT(IN_SCHEDULE, Schedule, member, how)
+#define OUTCOME(member, how) AT(IN_OUTCOME, Outcome, member, how)
+#define POINT(member, how) AT(IN_POINT, PointPlan, member, how)
+#define GRID(member, how) AT(IN_GRID, GridPlan, member, how)
+#define FORECAST(member, how) AT(IN_FORECAST, Forecast, member, how)
+#define RESULT(member, how) AT(IN_RESULT, Result, member, how)
+#define AVERAGE(member, how) AT(IN_AVERAGE, AverageFacts, member, how), .when = IfAveraged
+#define POLARIZED(member) AT(IN_POLARIZED, Polarized, member, AS_REAL)
+#define QUANTITY(label, unit, number) label, unit, IN_QUANTITIES, (number) * sizeof(PetscReal), .columns = label
+#define SECONDS(label, phase) "seconds/" label, "s", OUTCOME(stopwatch.seconds[phase], AS_REAL)
+#define POINTED_TO .indirect = PETSC_TRUE
+
+/* The columns of cross_sections.csv come in this order, so new ones go last. */
+const Entry Entries[] = {
+  {"format", "", RECORD(format, AS_INT)},
+  {"version", "", RECORD(version, AS_STRING)},
+  {"options", "", RECORD(word, AS_STRING), .axes = {AXIS_WORD}},
+  {"particle", "", RECORD(particle, AS_STRING)},
+  {"beam", "", RECORD(beam, AS_STRING)},
+  {"polarizability", "", RECORD(polarizability, AS_STRING)},
+  {"interaction", "", RECORD(interaction, AS_STRING)},
+  {"ranks", "", SCHEDULE(ranks, AS_INT)},
+  {"groups", "", SCHEDULE(groups, AS_INT)},
+  {"converged", "", OUTCOME(converged, AS_FLAG)},
+  {"warnings", "", AT(IN_WARNINGS, Warnings, lines, AS_STRING), POINTED_TO, .axes = {AXIS_WARNING}},
+  {"seconds/startup", "s", RECORD(startup_seconds, AS_REAL)},
+  {SECONDS("particle", PHASE_PARTICLE)},
+  {SECONDS("setup", PHASE_SETUP)},
+  {SECONDS("solve", PHASE_SOLVE)},
+  {SECONDS("far_field", PHASE_FAR_FIELD)},
+  {SECONDS("near_field", PHASE_NEAR_FIELD)},
+  {SECONDS("checkpoint", PHASE_CHECKPOINT)},
+  {SECONDS("wait", PHASE_WAIT)},
+  {"seconds/total", "s", RECORD(total_seconds, AS_REAL)},
+  {"peak_memory_bytes", "B", OUTCOME(peak_bytes, AS_BYTES)},
+  {"forecast_memory_bytes", "B", SCHEDULE(bytes, AS_BYTES)},
+  {"theta", "degree", DESCRIPTION(angles.theta, AS_REAL), POINTED_TO, .axes = {AXIS_THETA}},
+  {"phi", "degree", DESCRIPTION(angles.phi, AS_REAL), POINTED_TO, .axes = {AXIS_PHI}},
+
+  {"wavelength", "um", POINT(wavelength, AS_REAL), .columns = "wavelength"},
+  {"eq_radius", "um", GRID(eq_radius, AS_REAL), .columns = "eq_radius"},
+  {"voxel_size", "um", GRID(voxel_size, AS_REAL), .columns = "voxel_size"},
+  {"dipoles", "", GRID(dipoles, AS_COUNT), .columns = "dipoles"},
+  {"grid", "", GRID(size, AS_INT), .axes = {AXIS_XYZ}},
+  {"mkd", "", GRID(mkd, AS_REAL)},
+  {"materials", "", POINT(index, AS_REAL), POINTED_TO, .axes = {AXIS_MATERIAL, AXIS_XYZ, AXIS_PART}},
+  {"medium", "", POINT(medium, AS_REAL)},
+  {"name", "", .holder = IN_NAME, .storage = AS_LETTERS},
+  {QUANTITY("Cext", "um^2", C_EXT)},
+  {QUANTITY("Cabs", "um^2", C_ABS)},
+  {QUANTITY("Csca", "um^2", C_SCA)},
+  {QUANTITY("Cback", "um^2", C_BACK), .sweep_column = 5},
+  {QUANTITY("Qext", "", Q_EXT), .sweep_column = 1},
+  {QUANTITY("Qabs", "", Q_ABS), .sweep_column = 2},
+  {QUANTITY("Qsca", "", Q_SCA), .sweep_column = 3},
+  {QUANTITY("g", "", ASYMMETRY), .sweep_column = 4},
+  {"method", "", FORECAST(solver.method, AS_LETTERS)},
+  {"iterations", "", RESULT(iterations, AS_INT), .columns = "iterations"},
+  {"steps", "", RESULT(steps, AS_COUNT)},
+  {"residual", "", RESULT(residual, AS_REAL), .columns = "residual"},
+  {"converged", "", RESULT(converged, AS_FLAG), .columns = "converged"},
+  {"advice", "", RESULT(advice, AS_LETTERS)},
+  {"depolarization", "", RESULT(average.depolarization, AS_REAL), .when = IfAveraged, .columns = "depolarization"},
+  {"average/kind", "", AVERAGE(kind, AS_STRING)},
+  {"average/order", "", RESULT(average.order, AS_INT), .when = IfAveraged},
+  {"average/directions", "", RESULT(average.directions, AS_INT), .when = IfAveraged},
+  {"average/error", "", AVERAGE(error, AS_REAL), .columns = "average_error"},
+  {"Cpr", "um^2", POLARIZED(force.force), .axes = {AXIS_XYZ}, .when = IfForce, .columns = "Cpr_x,Cpr_y,Cpr_z"},
+  {"Ctorque", "um^2", POLARIZED(force.torque), .axes = {AXIS_XYZ}, .when = IfForce,
+   .columns = "Ctorque_x,Ctorque_y,Ctorque_z"},
+  {"torque_origin", "um", POLARIZED(force.origin), .axes = {AXIS_XYZ}, .when = IfForce},
+  {"decay_rates/total", "", POLARIZED(decay.total), .when = IfEmitter, .columns = "decay_total"},
+  {"decay_rates/radiative", "", POLARIZED(decay.radiative), .when = IfEmitter, .columns = "decay_radiative"},
+  {"decay_rates/nonradiative", "", POLARIZED(decay.nonradiative), .when = IfEmitter, .columns = "decay_nonradiative"},
+
+  {"mueller", "", RESULT(mueller, AS_REAL), POINTED_TO, .axes = {AXIS_PHI, AXIS_THETA, AXIS_ROW, AXIS_COLUMN},
+   .when = IfUnpolarized, .file = "mueller.csv",
+   .columns = "s11,s12,s13,s14,s21,s22,s23,s24,s31,s32,s33,s34,s41,s42,s43,s44"},
+  {"stokes", "", RESULT(stokes, AS_REAL), POINTED_TO, .axes = {AXIS_PHI, AXIS_THETA, AXIS_ROW},
+   .when = IfPolarized, .file = "stokes.csv", .columns = "I,Q,U,V"},
+  {"amplitude", "", RESULT(amplitude, AS_REAL), POINTED_TO, .axes = {AXIS_PHI, AXIS_THETA, AXIS_ELEMENT, AXIS_PART},
+   .when = IfAmplitudes, .file = "amplitude.csv", .columns = "s1_re,s1_im,s2_re,s2_im,s3_re,s3_im,s4_re,s4_im"},
+  {"convergence", "", RESULT(history, AS_REAL), POINTED_TO, .axes = {AXIS_STEP, AXIS_HISTORY},
+   .file = "convergence.csv", .columns = "wave,step,residual"},
+  {0},
+};
+
+#define OF(holder) (1 << IN_##holder)
+
+const Section Sections[] = {
+  {"", "", .holders = OF(RECORD) | OF(WARNINGS) | OF(DESCRIPTION) | OF(SCHEDULE) | OF(OUTCOME)},
+  {"", "", "", OF(POINT) | OF(GRID) | OF(FORECAST) | OF(RESULT) | OF(AVERAGE) | OF(QUANTITIES) | OF(POLARIZED),
+   .quantities = offsetof(Result, value)},
+  {"polarizations", "", .holders = OF(NAME) | OF(QUANTITIES) | OF(POLARIZED), AXIS_POLARIZATION, IfBoth},
+  {"extrapolated", "", "_extrapolated", OF(QUANTITIES), .when = IfExtrapolated, offsetof(Result, extrapolated)},
+  {"extrapolated", "_error", "_error", OF(QUANTITIES), .when = IfExtrapolated, offsetof(Result, error)},
+  {"extrapolated/ladder", "", .holders = OF(GRID) | OF(QUANTITIES), AXIS_GRID, IfExtrapolated},
+  {0},
+};
+
+static const struct {
+  const char *name;
+  size_t length; /* 0 if it depends on the run */
+} Axes[] = {
+  [AXIS_NONE] = {"", 1}, [AXIS_POINT] = {"point", 0}, [AXIS_POLARIZATION] = {"polarization", 2},
+  [AXIS_GRID] = {"grid", 0}, [AXIS_XYZ] = {"xyz", 3}, [AXIS_PART] = {"re_im", 2}, [AXIS_MATERIAL] = {"material", 0},
+  [AXIS_THETA] = {"theta", 0}, [AXIS_PHI] = {"phi", 0}, [AXIS_ROW] = {"row", 4}, [AXIS_COLUMN] = {"column", 4},
+  [AXIS_ELEMENT] = {"element", 4}, [AXIS_STEP] = {"step", 0}, [AXIS_HISTORY] = {"wave_step_residual", 3},
+  [AXIS_WORD] = {"word", 0}, [AXIS_WARNING] = {"warning", 0},
+};
+/* clang-format on */
+
+void RecordComplete(Record *record)
+{
+  record->format = SUMMARY_FORMAT;
+  record->version = SUNDOG_VERSION;
+  record->particle = ParticleDescription(record->description->particle);
+  record->beam = BeamName(record->description->beam);
+  record->polarizability = record->plan->polarizability->name;
+  record->interaction = record->plan->interaction->name;
+  record->words = ArgumentsWords(record->description->arguments, record->word);
+}
+
+PetscBool EntryAppears(const Record *record, const Section *section, const Entry *entry)
+{
+  const int planned = OF(RECORD) | OF(WARNINGS) | OF(DESCRIPTION) | OF(SCHEDULE) | OF(POINT) | OF(GRID) | OF(FORECAST);
+  const int holders = record->outcome ? section->holders : section->holders & planned;
+  return holders >> entry->holder & 1 && (!section->when || section->when(record)) &&
+         (!entry->when || entry->when(record));
+}
+
+const char *AxisName(Axis axis) { return Axes[axis].name; }
+
+size_t AxisLength(const Place *place, Axis axis)
+{
+  const Record *record = place->record;
+
+  switch (axis) {
+  case AXIS_POINT:
+    return record->plan->points;
+  case AXIS_GRID:
+    return record->plan->grids;
+  case AXIS_MATERIAL:
+    return record->description->materials;
+  case AXIS_THETA:
+    return record->description->angles.thetas;
+  case AXIS_PHI:
+    return record->description->angles.phis;
+  case AXIS_STEP:
+    return record->outcome->result[place->point].history_length;
+  case AXIS_WORD:
+    return record->words;
+  case AXIS_WARNING:
+    return record->warnings->count;
+  default:
+    return Axes[axis].length;
+  }
+}
+
+size_t EntryCount(const Place *place, const Entry *entry)
+{
+  size_t count = 1;
+  for (int i = 0; i < MAX_ENTRY_AXES; i++) count *= AxisLength(place, entry->axes[i]);
+  return count;
+}
+
+/* Room for the holders that are worked out when they are asked for. */
+typedef union {
+  AverageFacts average;
+  Polarized mean;
+} Derived;
+
+/* For unpolarized light, or for the one incident field. */
+static Polarized MeanOfPolarizations(const Plan *plan, const Result *result)
+{
+  Polarized mean = result->polarized[0];
+  for (int a = 0; a < 3 && PlanPolarizations(plan) == 2; a++) {
+    mean.force.force[a] = (mean.force.force[a] + result->polarized[1].force.force[a]) / 2;
+    mean.force.torque[a] = (mean.force.torque[a] + result->polarized[1].force.torque[a]) / 2;
+  }
+  return mean;
+}
+
+static const void *HolderOfResult(const Place *place, Holder holder, Derived *derived)
+{
+  const Result *result = &place->record->outcome->result[place->point];
+  const Axis axis = place->section->axis;
+
+  if (holder == IN_RESULT) return result;
+  if (holder == IN_AVERAGE) {
+    derived->average = (AverageFacts){AverageNames[place->record->description->average],
+                                      result->average.error < 0 ? NAN : result->average.error};
+    return derived;
+  }
+  if (axis == AXIS_POLARIZATION) /* whose quantities come first */
+    return holder == IN_NAME ? (const void *)(place->index ? "Y" : "X") : &result->polarized[place->index];
+  if (axis == AXIS_GRID) return result->on_grid[place->index];
+  if (holder == IN_QUANTITIES) return (const char *)result + place->section->quantities;
+  derived->mean = MeanOfPolarizations(place->record->plan, result);
+  return derived;
+}
+
+static const void *HolderAt(const Place *place, Holder holder, Derived *derived)
+{
+  const Record *record = place->record;
+  const PointPlan *point = &record->plan->point[place->point];
+
+  switch (holder) {
+  case IN_RECORD:
+    return record;
+  case IN_WARNINGS:
+    return record->warnings;
+  case IN_DESCRIPTION:
+    return record->description;
+  case IN_SCHEDULE:
+    return record->schedule;
+  case IN_OUTCOME:
+    return record->outcome;
+  case IN_POINT:
+    return point;
+  case IN_GRID:
+    return place->section->axis == AXIS_GRID ? &point->grid[place->index] : point->finest;
+  case IN_FORECAST:
+    return FinestForecast(record->schedule, place->point);
+  default:
+    return HolderOfResult(place, holder, derived);
+  }
+}
+
+static const void *Values(const Place *place, const Entry *entry, Derived *derived)
+{
+  const char *member = (const char *)HolderAt(place, entry->holder, derived) + entry->offset;
+  return entry->indirect ? *(const void *const *)member : member;
+}
+
+const PetscReal *EntryReals(const Place *place, const Entry *entry) { return Values(place, entry, NULL); }
+
+PetscReal EntryNumber(const Place *place, const Entry *entry, size_t i)
+{
+  Derived derived;
+  const void *values = Values(place, entry, &derived);
+
+  switch (entry->storage) {
+  case AS_BYTES:
+    return floor(((const PetscReal *)values)[i]);
+  case AS_INT:
+    return ((const int *)values)[i];
+  case AS_COUNT:
+    return ((const GlobalIndex *)values)[i];
+  case AS_FLAG:
+    return ((const PetscBool *)values)[i] ? 1 : 0;
+  default:
+    return ((const PetscReal *)values)[i];
+  }
+}
+
+const char *EntryText(const Place *place, const Entry *entry, size_t i)
+{
+  Derived derived;
+  if (entry->storage == AS_LETTERS) return Values(place, entry, NULL);
+  return ((const char *const *)Values(place, entry, &derived))[i];
+}

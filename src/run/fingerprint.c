@@ -1,0 +1,91 @@
+/* Computed numbers differ in their last bits between machines, so they are stored and compared, and never hashed. */
+#include "run/fingerprint.h"
+
+#include "base/error.h"
+#include "run/checkpoint_file.h"
+
+#define SAME 1e-12
+
+typedef struct {
+  Packet *packet;
+  const char *path;
+} Fingerprint;
+
+/* `scale` is the size against which values near 0 are judged. */
+static PetscErrorCode Numbers(Fingerprint *print, const char *what, PetscReal scale, int count,
+                              const PetscReal values[])
+{
+  int stored_count = count;
+  PetscBool same = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  PetscCall(PackInteger(print->packet, &stored_count));
+  for (int i = 0; i < count && stored_count == count; i++) {
+    PetscReal stored = values[i];
+    PetscCall(PackReals(print->packet, 1, &stored));
+    same = same && fabs(stored - values[i]) <= SAME * fmax(scale, fabs(values[i]));
+  }
+  Require(same && stored_count == count, CHECKPOINT_DIFFERS, print->path, what);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Number(Fingerprint *print, const char *what, PetscReal value)
+{
+  return Numbers(print, what, 0, 1, &value);
+}
+
+static PetscErrorCode Hash(Fingerprint *print, const char *what, uint64_t hash)
+{
+  return Numbers(print, what, 0, 2, (PetscReal[]){hash >> 32, hash & 0xffffffffU});
+}
+
+static PetscErrorCode Name(Fingerprint *print, const char *what, const char *name)
+{
+  PetscReal letters[32];
+  int count = 0;
+  for (; name[count] && count < LENGTH_OF(letters); count++) letters[count] = name[count];
+  return Numbers(print, what, 0, count, letters);
+}
+
+static PetscErrorCode Illumination(Fingerprint *print, const Description *description)
+{
+  const PetscReal average[] = {description->average, description->average_tolerance, description->average_order};
+
+  PetscFunctionBegin;
+  PetscCall(Numbers(print, "average", 0, IsAveraged(description) ? LENGTH_OF(average) : 0, average));
+  PetscCall(Numbers(print, "direction of the beam", 1, 3, description->frame.z));
+  PetscCall(Numbers(print, "orientation", 1, 3, description->frame.x));
+  PetscCall(Numbers(print, "polarization", 1, description->unpolarized ? 0 : 6,
+                    (const PetscReal *)description->wave.polarization));
+  PetscCall(Hash(print, "beam", BeamHash(description->beam)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* This order is part of the checkpoints' format. */
+PetscErrorCode PackFingerprint(Packet *packet, const Plan *plan, int point, const char *path)
+{
+  const Description *description = plan->description;
+  const PointPlan *own = &plan->point[point];
+  Fingerprint print = {packet, path};
+
+  PetscFunctionBegin;
+  PetscCall(Number(&print, "wavelength", own->wavelength));
+  PetscCall(Number(&print, "medium", own->medium));
+  PetscCall(Numbers(&print, "material", 0, 6 * description->materials, (const PetscReal *)own->index));
+  PetscCall(Number(&print, "choice of -extrapolate", plan->grids));
+  for (int grid = 0; grid < plan->grids; grid++) {
+    PetscCall(Hash(&print, "shape or grid", own->grid[grid].hash));
+    PetscCall(Number(&print, "size", own->grid[grid].voxel_size));
+  }
+  PetscCall(Illumination(&print, description));
+  PetscCall(Name(&print, "interaction", plan->interaction->name));
+  PetscCall(Name(&print, "polarizability", plan->polarizability->name));
+  PetscCall(Number(&print, "tolerance", plan->tolerance));
+  PetscCall(Number(&print, "choice of -symmetry", plan->symmetry));
+  PetscCall(Numbers(&print, "set of angles theta", 1, description->angles.thetas, description->angles.theta));
+  PetscCall(Numbers(&print, "set of angles phi", 1, description->angles.phis, description->angles.phi));
+  PetscCall(Number(&print, "choice of -amplitude", description->amplitudes));
+  PetscCall(Number(&print, "choice of -force", description->force));
+  PetscCall(Number(&print, "choice of -fields", WantsFields(description)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

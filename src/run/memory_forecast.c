@@ -1,0 +1,158 @@
+#include "run/memory_forecast.h"
+
+#include "base/error.h"
+#include "base/phrase.h"
+#include "operator/operator.h"
+#include "run/neighbours.h"
+
+#define CODE_BYTES 5e6 /* of libraries, which each rank first touches while solving */
+
+PetscErrorCode SurveyNodes(Schedule *schedule)
+{
+  TightestNode *node = &schedule->node;
+  struct {
+    double bytes;
+    int rank;
+  } least;
+  MPI_Comm shared;
+
+  PetscFunctionBegin;
+  node->ranks = 1;
+  if (schedule->ranks > 1) {
+    PetscCallMPI(MPI_Comm_split_type(schedule->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &shared));
+    PetscCallMPI(MPI_Comm_size(shared, &node->ranks));
+    PetscCallMPI(MPI_Comm_free(&shared));
+  }
+  node->limit = MemoryLimitOfNode(node->ranks);
+  least.bytes = node->limit.bytes / node->ranks;
+  least.rank = schedule->rank;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPI_DOUBLE_INT, MPI_MINLOC, schedule->comm));
+  PetscCallMPI(MPI_Bcast(node, sizeof *node, MPI_BYTE, least.rank, schedule->comm));
+  schedule->available_bytes = least.bytes * schedule->ranks;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal NodeShare(const Schedule *schedule) { return (PetscReal)schedule->node.ranks / schedule->ranks; }
+
+/* The advice may be null. */
+static Phrase Shortage(const Schedule *schedule, const char *qualifier, PetscReal bytes, const char *advice)
+{
+  return PhraseOf("the run needs %s%s of memory%s, but %s: %s", qualifier,
+                  BytesAsText(bytes * NodeShare(schedule)).text, NodeShare(schedule) < 1 ? " on a node" : "",
+                  schedule->node.limit.text, advice ? advice : "use more nodes or a coarser grid");
+}
+
+PetscErrorCode RefuseFarTooLarge(const Schedule *schedule)
+{
+  const Plan *plan = schedule->plan;
+  Extent extent = {.ranks = 1};
+  int size[3], axis[3];
+  PetscReal sites;
+
+  PetscFunctionBegin;
+  for (int point = 0; point < plan->points && !ParticleIsVoxelList(plan->description->particle); point++) {
+    PetscCall(ParticleEstimate(plan->description->particle, &plan->point[point].grid->resolution, size, &sites));
+    OrderAxes(size, axis, extent.size);
+    const ConvolutionForm form = OperatorForm(extent.size);
+    const PetscReal least = ConvolutionForecast(&extent, &form).symbol_bytes + 2 * sites * sizeof(Phasor);
+    Require(least <= schedule->available_bytes, "%s", Shortage(schedule, "at least ", least, NULL).text);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MeasureBaseBytes(const Schedule *schedule, PetscReal *bytes)
+{
+  const PetscReal results = schedule->rank ? 1 : schedule->plan->points;
+
+  PetscFunctionBegin;
+  *bytes = MemoryResident() + CODE_BYTES + results * ResultArrayBytes(schedule->plan->description);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, 1, MPI_DOUBLE, MPI_SUM, schedule->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal BatchBytes(const Schedule *schedule, int point, int grid)
+{
+  return (PetscReal)ForecastOf(schedule, point, grid)->batch_size * schedule->plan->point[point].grid[grid].dipoles *
+         sizeof(Phasor);
+}
+
+/* The solutions of earlier points, which a group holds even while its solver is set up. */
+static PetscReal NeighbourBytes(const Schedule *schedule, int point)
+{
+  return HasNeighbours(schedule, point) ? NEIGHBOURS * BatchBytes(schedule, point, 0) : 0;
+}
+
+static PetscReal FieldBytes(const Description *description, const GridPlan *grid, int ranks)
+{
+  const PetscReal point_bytes = 10 * sizeof(PetscReal) + sizeof(Phasor);
+  return point_bytes * ranks * description->field_points.count +
+         (description->fields_box ? NearFieldBytes(grid->size, grid->margin, ranks) : 0);
+}
+
+/* What a group holds besides its solver, while it solves. */
+static PetscReal OwnBytes(const Schedule *schedule, int point, int number, int ranks)
+{
+  const PointPlan *whole = &schedule->plan->point[point];
+  const GridPlan *grid = &whole->grid[number];
+  const PetscReal incident = (PetscReal)grid->dipoles * sizeof(Phasor);
+
+  return incident + BatchBytes(schedule, point, number) + NeighbourBytes(schedule, point) +
+         ranks * ForecastOf(schedule, point, number)->rank_bytes +
+         (grid == whole->finest ? FieldBytes(schedule->plan->description, grid, ranks) : 0);
+}
+
+/* `room` is what the group may take, or 0 for no limit. */
+static PetscErrorCode ForecastGrid(const Schedule *schedule, int point, int grid, PetscReal room)
+{
+  Forecast *forecast = ForecastOf(schedule, point, grid);
+  const int ranks = schedule->ranks / schedule->groups;
+  const PetscReal own = OwnBytes(schedule, point, grid, ranks);
+  Problem problem;
+
+  PetscFunctionBegin;
+  forecast->spare_bytes = room > 0 ? fmax(1, room - own) : 0;
+  PetscCall(ScheduleProblem(schedule, point, grid, &problem));
+  PetscCall(SolverForecast(schedule->solver, &problem, ranks, &forecast->solver));
+  forecast->bytes = fmax(own + forecast->solver.bytes, NeighbourBytes(schedule, point) + forecast->solver.setup_bytes);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void DescribeShortage(Schedule *schedule, const Forecast *largest)
+{
+  const PetscReal blocks = schedule->groups * largest->solver.block_bytes;
+  const Phrase leaner =
+      PhraseOf("the blocks of the %d-level preconditioner take %s of it, so try -pc_circulant_levels auto",
+               largest->solver.levels, BytesAsText(blocks * NodeShare(schedule)).text);
+  const char *advice = schedule->groups > 1 ? "use fewer -groups" : NULL;
+
+  if (schedule->bytes - blocks <= schedule->available_bytes) advice = leaner.text;
+  (void)PetscStrncpy(schedule->obstacle, Shortage(schedule, "", schedule->bytes, advice).text,
+                     sizeof schedule->obstacle);
+}
+
+PetscErrorCode ForecastMemory(Schedule *schedule, PetscReal base_bytes, PetscBool lean)
+{
+  const Plan *plan = schedule->plan;
+  const PetscReal room = lean ? fmax(1, (schedule->available_bytes - base_bytes) / schedule->groups) : 0;
+  const Forecast *largest = schedule->forecast;
+  PetscReal *team_bytes;
+
+  PetscFunctionBegin;
+  *schedule->obstacle = '\0';
+  for (int i = 0; i < plan->points * plan->grids; i++) {
+    PetscCall(ForecastGrid(schedule, i / plan->grids, i % plan->grids, room));
+    if (schedule->forecast[i].bytes > largest->bytes) largest = &schedule->forecast[i];
+  }
+  PetscCall(PetscCalloc1(schedule->teams, &team_bytes));
+  for (int i = 0; i < plan->points * plan->grids; i++) {
+    PetscReal *most = &team_bytes[schedule->team[i / plan->grids]];
+    *most = fmax(*most, schedule->forecast[i].bytes);
+  }
+  schedule->bytes =
+      base_bytes + (PetscReal)ResultArrayBytes(plan->description) * plan->points * (1 - 1.0 / schedule->teams);
+  for (int team = 0; team < schedule->teams; team++)
+    schedule->bytes += schedule->team_groups * (ScheduleSharesQueues(schedule) ? largest->bytes : team_bytes[team]);
+  PetscCall(PetscFree(team_bytes));
+  if (schedule->bytes > schedule->available_bytes) DescribeShortage(schedule, largest);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

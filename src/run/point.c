@@ -1,0 +1,246 @@
+/* The groups of a team each take a stretch of neighbouring batches, and meet when they are through or it is time to
+   save. */
+#include "run/point.h"
+
+#include "experiment/extrapolate.h"
+#include "run/checkpoints.h"
+
+typedef struct {
+  Runner *runner;
+  PointState state;
+  Packet saved; /* what a checkpoint has for the first grid of this run */
+  Problem problem;
+  Phasor *incident;
+} PointWork;
+
+typedef struct {
+  int first, end; /* batches */
+} Stretch;
+
+static void Enter(const PointWork *work, Phase phase) { (void)EnterPhase(&work->runner->outcome->stopwatch, phase); }
+
+static PetscBool HasFailed(const PointState *state)
+{
+  return state->experiment->needs_all && !state->result->converged;
+}
+
+static PetscErrorCode PrepareGrid(PointWork *work)
+{
+  Runner *runner = work->runner;
+  PointState *state = &work->state;
+  const Schedule *schedule = runner->group.schedule;
+
+  PetscFunctionBegin;
+  if (!AreNeighbours(schedule, runner->neighbours.point, state->point)) PetscCall(NeighboursClear(&runner->neighbours));
+  runner->recorder.sources_before = 0;
+  Enter(work, PHASE_PARTICLE);
+  PetscCall(ScheduleProblem(schedule, state->point, state->cursor.grid, &work->problem));
+  Enter(work, PHASE_SETUP);
+  PetscCall(SolverSetUp(runner->group.solver, &work->problem));
+  PetscCall(ExperimentCreate(schedule->plan, state->point, state->cursor.grid, &work->problem, &state->experiment));
+  state->experiment->result = state->result;
+  state->experiment->stopwatch = &runner->outcome->stopwatch;
+  state->sites = SolverSites(runner->group.solver);
+  PetscCall(PetscMalloc1(state->sites->count, &work->incident));
+  for (int source = 0; source < state->experiment->batch_size; source++)
+    PetscCall(PetscMalloc1(state->sites->count, &state->moments[source]));
+  Enter(work, PHASE_CHECKPOINT);
+  PetscCall(RestoreGrid(runner->outcome, state, &work->saved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReleaseGrid(PointWork *work)
+{
+  PetscFunctionBegin;
+  PetscCall(PacketClear(&work->saved));
+  PetscCall(ExperimentDestroy(&work->state.experiment));
+  PetscCall(PetscFree(work->incident));
+  for (int source = 0; source < MAX_BATCH; source++) PetscCall(PetscFree(work->state.moments[source]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static Solution SolutionOf(const PointWork *work, int batch, int source)
+{
+  const PointState *state = &work->state;
+  return (Solution){.sites = state->sites,
+                    .dipoles = &work->problem.dipoles,
+                    .incident = state->experiment->kind->source(state->experiment, batch, source),
+                    .moments = (const Phasor *)state->moments[source]};
+}
+
+static PetscErrorCode SolveBatch(PointWork *work, int batch)
+{
+  Runner *runner = work->runner;
+  PointState *state = &work->state;
+  Experiment experiment = state->experiment;
+
+  PetscFunctionBegin;
+  for (int source = 0; source < experiment->batch_size; source++) {
+    SolvedSource solved = {batch, source, SolutionOf(work, batch, source), (const Phasor *)work->incident, 0};
+    Enter(work, PHASE_SOLVE);
+    PetscCall(IncidentFill(&solved.solution.incident, state->sites, work->incident));
+    if (source >= state->cursor.solved)
+      PetscCall(SolveSource(runner, state, source, &solved.solution.incident, solved.incident));
+    if (runner->checkpointer.stopped || HasFailed(state)) PetscFunctionReturn(PETSC_SUCCESS);
+    solved.residual = state->cursor.source[source].residual;
+    PetscCall(experiment->kind->take(experiment, &solved));
+  }
+  runner->recorder.sources_before += experiment->batch_size;
+  runner->checkpointer.progressed = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A group's equal share of the pending batches. */
+static Stretch OwnStretch(const Group *group, Experiment experiment)
+{
+  const int groups = group->schedule->team_groups, place = group->number % groups;
+  GlobalIndex pending = 0, passed = 0;
+  Stretch stretch = {0, 0};
+
+  for (int batch = 0; batch < experiment->batches; batch++) pending += experiment->kind->is_pending(experiment, batch);
+  for (int batch = 0; batch < experiment->batches && pending; batch++) {
+    if (!experiment->kind->is_pending(experiment, batch)) continue;
+    const int owner = (int)(passed++ * groups / pending);
+    if (owner < place) stretch.first = batch + 1;
+    if (owner <= place) stretch.end = batch + 1;
+  }
+  return stretch;
+}
+
+/* Works until the stretch is done, a solve fails or an action is due. */
+static PetscErrorCode SolveStretch(PointWork *work)
+{
+  Runner *runner = work->runner;
+  PointState *state = &work->state;
+  Experiment experiment = state->experiment;
+  const Stretch stretch = OwnStretch(&runner->group, experiment);
+  Action action = ACTION_NONE;
+
+  PetscFunctionBegin;
+  for (int batch = stretch.first; batch < stretch.end && action == ACTION_NONE; batch++) {
+    if (!experiment->kind->is_pending(experiment, batch)) continue;
+    const int left = (stretch.end - batch) * runner->group.schedule->team_groups;
+    runner->recorder.batches_done = PetscMax(0, experiment->batches - left);
+    PetscCall(SolveBatch(work, batch));
+    if (experiment->finished) break; /* and its last solutions stay stored */
+    state->cursor = (Cursor){.grid = state->cursor.grid};
+    if (runner->checkpointer.stopped || HasFailed(state)) break;
+    runner->recorder.solver.done = 0;
+    RecorderReport(&runner->recorder, state, 0);
+    PetscCall(CheckpointerPoll(&runner->checkpointer, runner->group.comm, runner->recorder.interrupted, &action));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PollAndAct(PointWork *work)
+{
+  Runner *runner = work->runner;
+  Action action;
+
+  PetscFunctionBegin;
+  PetscCall(CheckpointerPoll(&runner->checkpointer, runner->group.team, runner->recorder.interrupted, &action));
+  PetscCall(CheckpointerAct(&runner->checkpointer, action, &work->state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunExperiment(PointWork *work)
+{
+  const Group *group = &work->runner->group;
+  PetscBool *stopped = &work->runner->checkpointer.stopped;
+  PointState *state = &work->state;
+  Experiment experiment = state->experiment;
+
+  PetscFunctionBegin;
+  while (!experiment->finished && !HasFailed(state) && !*stopped) {
+    const GlobalIndex steps_before = state->result->steps;
+    PetscCall(SolveStretch(work));
+    if (*stopped && !GroupHasPartners(group)) break; /* and saved, with its iterate */
+    *stopped = PETSC_FALSE;                          /* until the whole team has agreed */
+    Enter(work, PHASE_WAIT);
+    if (GroupHasPartners(group)) PetscCall(RecorderMerge(group, steps_before, state->result));
+    Enter(work, PHASE_FAR_FIELD);
+    if (experiment->kind->gather) PetscCall(experiment->kind->gather(experiment, group->team, group->rank == 0));
+    if (experiment->finished || HasFailed(state)) break;
+    state->changed = PETSC_TRUE;
+    PetscCall(PollAndAct(work));
+  }
+  Enter(work, PHASE_FAR_FIELD);
+  if (!*stopped) PetscCall(experiment->kind->conclude(experiment));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The observer wants every solution again after resuming, so such a point is saved as it was just before its end. */
+static PetscErrorCode ShowSolutions(PointWork *work)
+{
+  Runner *runner = work->runner;
+  const Observer *observer = runner->recorder.observer;
+  PointState *state = &work->state;
+
+  PetscFunctionBegin;
+  Enter(work, PHASE_NEAR_FIELD);
+  for (int source = 0; source < state->experiment->batch_size; source++) {
+    const Solution solution = SolutionOf(work, 0, source);
+    PetscCall(observer->solved(observer->solved_context, state->point, source, state->cursor.source[source].converged,
+                               &solution));
+  }
+  if (state->point + 1 < runner->group.schedule->plan->points)
+    PetscCall(CheckpointerAct(&runner->checkpointer, ACTION_SAVE_ALL, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FinishPoint(PointWork *work)
+{
+  Runner *runner = work->runner;
+  PointState *state = &work->state;
+  const Plan *plan = runner->group.schedule->plan;
+
+  PetscFunctionBegin;
+  if (runner->recorder.observer->solved) PetscCall(ShowSolutions(work));
+  else runner->checkpointer.unsaved[runner->checkpointer.unsaved_count++] = state->point;
+  if (plan->description->extrapolate) Extrapolate(plan, &plan->point[state->point], state->result);
+  state->result->finished = PETSC_TRUE;
+  if (runner->group.team_rank && plan->points > 1) PetscCall(ResultDestroyArrays(state->result));
+  if (state->result->converged && HasNeighbours(runner->group.schedule, state->point))
+    PetscCall(NeighboursAdd(&runner->neighbours, state->point, work->problem.dipoles.kd, state->moments));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveGrids(PointWork *work)
+{
+  Runner *runner = work->runner;
+  PointState *state = &work->state;
+  Result *result = state->result;
+  const Schedule *schedule = runner->group.schedule;
+
+  PetscFunctionBegin;
+  Enter(work, PHASE_CHECKPOINT);
+  result->converged = PETSC_TRUE;
+  if (runner->outcome->begun[state->point])
+    PetscCall(RestorePoint(&runner->group, runner->outcome, state, &work->saved));
+  else PetscCall(ResultCreateArrays(schedule->plan->description, result));
+  for (int grid = 0; grid < state->cursor.grid; grid++)
+    runner->recorder.cost_total -= ForecastOf(schedule, state->point, grid)->cost;
+  for (int grid = state->cursor.grid; !result->finished && !runner->checkpointer.stopped; grid++) {
+    PetscCall(PrepareGrid(work));
+    PetscCall(RunExperiment(work));
+    if (runner->checkpointer.stopped) break;
+    memcpy(result->on_grid[grid], result->value, sizeof result->value);
+    runner->recorder.cost_done += ForecastOf(schedule, state->point, grid)->cost;
+    if (state->experiment->is_finest) PetscCall(FinishPoint(work));
+    PetscCall(ReleaseGrid(work));
+    state->cursor = (Cursor){.grid = grid + 1};
+    state->changed = !result->finished;
+    PetscCall(PollAndAct(work));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolvePoint(Runner *runner, int point)
+{
+  PointWork work = {.runner = runner, .state = {.point = point, .result = &runner->outcome->result[point]}};
+
+  PetscFunctionBegin;
+  const PetscErrorCode code = SolveGrids(&work);
+  PetscCall(ReleaseGrid(&work));
+  PetscFunctionReturn(code);
+}

@@ -1,0 +1,224 @@
+#include "run/schedule.h"
+
+#include "base/error.h"
+#include "run/memory_forecast.h"
+
+#define SHARING_OVERHEAD 1.15  /* the work of a product that ranks share, over that on one rank */
+#define DOUBLING_VOXELS 2000.0 /* each doubling of a group costs the time of so many voxels */
+/* Voxels a rank, under which the batches of an experiment are split. With one operator for all sources, each group must
+   build its own basis of solutions, so that is a last resort. */
+#define FEW_VOXELS 500
+#define FEW_VOXELS_WITHOUT_BASIS 50000
+
+typedef struct {
+  PetscReal time;
+  int point;
+} PointTime;
+
+int GroupOfRank(const Schedule *schedule, PetscMPIInt rank)
+{
+  return (int)((GlobalIndex)rank * schedule->groups / schedule->ranks);
+}
+
+PetscMPIInt FirstRankOfGroup(const Schedule *schedule, int group)
+{
+  return (PetscMPIInt)(((GlobalIndex)group * schedule->ranks + schedule->groups - 1) / schedule->groups);
+}
+
+PetscBool AreNeighbours(const Schedule *schedule, int earlier, int point)
+{
+  const Plan *plan = schedule->plan;
+  const int wavelengths = plan->description->wavelength.count;
+
+  if (earlier < 0 || point >= plan->points || IsAveraged(plan->description) || plan->grids > 1) return PETSC_FALSE;
+  if (wavelengths > 1 && earlier / wavelengths != point / wavelengths) return PETSC_FALSE;
+  return plan->point[earlier].grid->hash == plan->point[point].grid->hash &&
+         FinestForecast(schedule, earlier)->batch_size == FinestForecast(schedule, point)->batch_size;
+}
+
+PetscBool HasNeighbours(const Schedule *schedule, int point)
+{
+  return AreNeighbours(schedule, point - 1, point) || AreNeighbours(schedule, point, point + 1);
+}
+
+PetscBool ScheduleSharesQueues(const Schedule *schedule)
+{
+  return schedule->teams > 1 && AreNeighbours(schedule, 0, 1);
+}
+
+PetscErrorCode ScheduleProblem(const Schedule *schedule, int point, int grid, Problem *problem)
+{
+  const Forecast *forecast = ForecastOf(schedule, point, grid);
+
+  PetscFunctionBegin;
+  PetscCall(PlanProblem(schedule->plan, point, grid, problem));
+  problem->waves = PetscMax(1, forecast->sources / schedule->team_groups);
+  problem->spare_bytes = forecast->spare_bytes;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal BoxVoxels(const GridPlan *grid) { return (PetscReal)grid->size[0] * grid->size[1] * grid->size[2]; }
+
+static PetscErrorCode ForecastWork(const Schedule *schedule, int point, int number)
+{
+  const GridPlan *grid = &schedule->plan->point[point].grid[number];
+  /* Only ratios of costs matter. Steps grow with the contrast, and with the phase that it adds across the particle. */
+  const PetscReal steps = 10 + grid->contrast * (5 + 2 * grid->kd * cbrt(grid->dipoles));
+  Experiment experiment;
+  Problem problem;
+
+  PetscFunctionBegin;
+  PetscCall(PlanProblem(schedule->plan, point, number, &problem));
+  PetscCall(ExperimentCreate(schedule->plan, point, number, &problem, &experiment));
+  *ForecastOf(schedule, point, number) = (Forecast){.sources = experiment->sources,
+                                                    .batch_size = experiment->batch_size,
+                                                    .quarter_turn = experiment->quarter_turn,
+                                                    .rank_bytes = experiment->rank_bytes,
+                                                    .cost = steps * experiment->sources * BoxVoxels(grid)};
+  PetscCall(ExperimentDestroy(&experiment));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PointTime TimeOfPoint(const Schedule *schedule, int point, int ranks)
+{
+  PointTime sum = {0, point};
+  for (int grid = 0; grid < schedule->plan->grids; grid++) {
+    const PetscReal waiting = DOUBLING_VOXELS * log2(ranks) / BoxVoxels(&schedule->plan->point[point].grid[grid]);
+    sum.time += ForecastOf(schedule, point, grid)->cost * (ranks > 1 ? SHARING_OVERHEAD / ranks + waiting : 1);
+  }
+  return sum;
+}
+
+static int LongerFirst(const void *a, const void *b)
+{
+  const PointTime *first = a, *second = b;
+  if (first->time != second->time) return first->time > second->time ? -1 : 1;
+  return first->point - second->point;
+}
+
+/* Gives the longest point that is left to the team with least to do, and finds when the last team ends. */
+static PetscErrorCode Deal(Schedule *schedule, const Result result[], int teams, PetscReal *end)
+{
+  PointTime *points;
+  PetscReal *load;
+  int count = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(schedule->plan->points, &points, teams, &load));
+  for (int point = 0; point < schedule->plan->points; point++) {
+    schedule->team[point] = -1;
+    if (!result || !result[point].finished) points[count++] = TimeOfPoint(schedule, point, schedule->ranks / teams);
+  }
+  qsort(points, count, sizeof *points, LongerFirst);
+  *end = 0;
+  for (int i = 0; i < count; i++) {
+    int idlest = 0;
+    for (int team = 1; team < teams; team++)
+      if (load[team] < load[idlest]) idlest = team;
+    schedule->team[points[i].point] = idlest;
+    load[idlest] += points[i].time;
+    *end = fmax(*end, load[idlest]);
+  }
+  PetscCall(PetscFree2(points, load));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ScheduleDeal(Schedule *schedule, const Result result[])
+{
+  return Deal(schedule, result, schedule->teams, &(PetscReal){0});
+}
+
+static int GroupsOverBatches(const Schedule *schedule, int ranks)
+{
+  const Plan *plan = schedule->plan;
+  const int few = plan->polarizability->follows_wave ? FEW_VOXELS_WITHOUT_BASIS : FEW_VOXELS;
+  GlobalIndex group_ranks = 1;
+  int batches = 1;
+
+  for (int point = 0; point < plan->points; point++) {
+    const Forecast *forecast = FinestForecast(schedule, point);
+    group_ranks = PetscMax(group_ranks, plan->point[point].finest->dipoles / few);
+    batches = PetscMax(batches, forecast->sources / forecast->batch_size);
+  }
+  return (int)PetscMax(1, PetscMin(ranks / group_ranks, batches));
+}
+
+static PetscErrorCode ChooseGroups(Schedule *schedule, int most_groups)
+{
+  const int ranks = schedule->ranks, most_teams = PetscMin(most_groups, schedule->plan->points);
+  PetscReal soonest = INFINITY, end;
+
+  PetscFunctionBegin;
+  schedule->teams = 1;
+  for (int teams = 1; teams <= most_teams; teams++) {
+    if (teams < most_teams && ranks / teams == ranks / (teams + 1)) continue;
+    PetscCall(Deal(schedule, NULL, teams, &end));
+    if (end < soonest) schedule->teams = teams;
+    soonest = fmin(soonest, end);
+  }
+  schedule->team_groups = PetscMin(GroupsOverBatches(schedule, ranks / schedule->teams), most_groups / schedule->teams);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SplitInto(Schedule *schedule, int groups)
+{
+  const PetscBool has_batches = IsAveraged(schedule->plan->description);
+
+  schedule->teams = PetscMin(groups, schedule->plan->points);
+  while (has_batches && groups % schedule->teams) schedule->teams--;
+  schedule->team_groups = has_batches ? groups / schedule->teams : 1;
+}
+
+static PetscErrorCode SplitRanks(Schedule *schedule, Warnings *warnings)
+{
+  const int asked = schedule->plan->description->groups;
+  const PetscBool together = WantsFields(schedule->plan->description);
+  PetscReal base_bytes;
+
+  PetscFunctionBegin;
+  PetscCall(MeasureBaseBytes(schedule, &base_bytes));
+  /* Fewer groups are better than a weaker preconditioner. */
+  for (int most = together ? 1 : schedule->ranks;; most = schedule->groups / 2) {
+    if (asked) SplitInto(schedule, PetscMin(asked, most));
+    else PetscCall(ChooseGroups(schedule, most));
+    schedule->groups = schedule->teams * schedule->team_groups;
+    const PetscBool last = asked || schedule->groups == 1;
+    PetscCall(ScheduleDeal(schedule, NULL));
+    PetscCall(ForecastMemory(schedule, base_bytes, last));
+    if (last || !*schedule->obstacle) break;
+  }
+  if (asked > schedule->groups)
+    PetscCall(WarningsAdd(warnings, "-groups %d is lowered to %d, since %s", asked, schedule->groups,
+                          together ? "all ranks write the fields together" : "there are no more points than that"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ScheduleCreate(MPI_Comm comm, Plan *plan, Solver solver, Warnings *warnings, Schedule *schedule)
+{
+  const int asked = plan->description->groups;
+
+  PetscFunctionBegin;
+  *schedule = (Schedule){.comm = comm, .plan = plan, .solver = solver};
+  PetscCallMPI(MPI_Comm_rank(comm, &schedule->rank));
+  PetscCallMPI(MPI_Comm_size(comm, &schedule->ranks));
+  Require(asked <= schedule->ranks, "-groups is %d, but the run has %d rank%s", asked, schedule->ranks,
+          schedule->ranks == 1 ? "" : "s");
+  PetscCall(SurveyNodes(schedule));
+  if (!plan->description->dry_run) PetscCall(RefuseFarTooLarge(schedule));
+  PetscCall(PlanDiscretize(plan, warnings));
+  PetscCall(PetscCalloc1(plan->points, &schedule->team));
+  PetscCall(PetscCalloc1((size_t)plan->points * plan->grids, &schedule->forecast));
+  for (int point = 0; point < plan->points; point++)
+    for (int grid = 0; grid < plan->grids; grid++) PetscCall(ForecastWork(schedule, point, grid));
+  PetscCall(SplitRanks(schedule, warnings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ScheduleDestroy(Schedule *schedule)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(schedule->team));
+  PetscCall(PetscFree(schedule->forecast));
+  *schedule = (Schedule){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
