@@ -141,7 +141,10 @@ PetscErrorCode ForecastMemory(Schedule *schedule, PetscReal base_bytes, PetscBoo
   *schedule->obstacle = '\0';
   for (int i = 0; i < plan->points * plan->grids; i++) {
     PetscCall(ForecastGrid(schedule, i / plan->grids, i % plan->grids, room));
-    if (schedule->forecast[i].bytes > largest->bytes) largest = &schedule->forecast[i];
+    const Forecast *forecast = &schedule->forecast[i];
+    if (forecast->bytes > largest->bytes) largest = forecast;
+    if (*forecast->solver.obstacle)
+      memcpy(schedule->obstacle, forecast->solver.obstacle, sizeof forecast->solver.obstacle);
   }
   PetscCall(PetscCalloc1(schedule->teams, &team_bytes));
   for (int i = 0; i < plan->points * plan->grids; i++) {
