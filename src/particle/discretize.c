@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "particle/mesh.h"
 #include "particle/solid.h"
+#include "particle/spheres.h"
 #include "particle/transform.h"
 
 /* The default resolution, in voxels. */
@@ -35,14 +36,17 @@ static PetscErrorCode CheckResolution(const Resolution *wanted)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckVoxelListSize(Lattice voxels, const Resolution *wanted)
+static PetscErrorCode CheckVoxelListSize(Particle particle, const Resolution *wanted)
 {
+  Lattice voxels = particle->voxels;
+
   PetscFunctionBegin;
   Require(!wanted->grid || wanted->grid == voxels->size[0],
           "-grid %d contradicts the voxel list, which is %d voxels along x", wanted->grid, voxels->size[0]);
   Require(wanted->per_wavelength == 0,
           "-voxels_per_wavelength does not apply to a voxel list: give its size with -voxel_size or -eq_radius");
-  Require(wanted->voxel_size > 0 || wanted->eq_radius > 0, "a voxel list has no size: give -voxel_size or -eq_radius");
+  Require(wanted->voxel_size > 0 || wanted->eq_radius > 0 || particle->spacing * particle->unit > 0,
+          "a voxel list has no size: give %s-voxel_size or -eq_radius", particle->spacing > 0 ? "-shape_unit, " : "");
   Require(wanted->voxel_size == 0 || wanted->eq_radius == 0,
           "-voxel_size and -eq_radius both set the size of a voxel list: give one");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -70,16 +74,17 @@ static PetscErrorCode KeepMatter(Lattice all, int factor, const Resolution *want
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DiscretizeVoxelList(Lattice voxels, const Resolution *wanted, Warnings *warnings,
+static PetscErrorCode DiscretizeVoxelList(Particle particle, const Resolution *wanted, Warnings *warnings,
                                           Lattice *lattice, PetscReal *voxel_size)
 {
   const int factor = PetscMax(wanted->subdivision, 1);
+  const PetscReal side = wanted->voxel_size > 0 ? wanted->voxel_size : particle->spacing * particle->unit;
 
   PetscFunctionBegin;
-  PetscCall(CheckVoxelListSize(voxels, wanted));
-  PetscCall(KeepMatter(voxels, factor, wanted, warnings, lattice));
-  *voxel_size = wanted->voxel_size > 0 ? wanted->voxel_size / factor
-                                       : cbrt(BallVolume(wanted->eq_radius) / (PetscReal)(*lattice)->sites);
+  PetscCall(CheckVoxelListSize(particle, wanted));
+  PetscCall(KeepMatter(particle->voxels, factor, wanted, warnings, lattice));
+  if (wanted->eq_radius > 0) *voxel_size = cbrt(BallVolume(wanted->eq_radius) / (PetscReal)(*lattice)->sites);
+  else *voxel_size = side / factor;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,8 +229,7 @@ PetscErrorCode ParticleDiscretize(Particle particle, const Resolution *wanted, W
   PetscFunctionBegin;
   *lattice = NULL;
   PetscCall(CheckResolution(wanted));
-  if (ParticleIsVoxelList(particle))
-    PetscCall(DiscretizeVoxelList(particle->voxels, wanted, warnings, lattice, voxel_size));
+  if (ParticleIsVoxelList(particle)) PetscCall(DiscretizeVoxelList(particle, wanted, warnings, lattice, voxel_size));
   else PetscCall(DiscretizeBody(particle, wanted, warnings, lattice, voxel_size));
   ParticleDescribe(particle, wanted->eq_radius > 0);
   PetscCall(WarnIfThin(*lattice, warnings));

@@ -70,7 +70,7 @@ static const Shape Shapes[] = {
     {{"layered_sphere", "Concentric spheres, material 1 outermost", {P(RADIUS), P(FRACTIONS)}}, BuildSphere},
     {{"layered_ellipsoid", "Similar concentric ellipsoids, material 1 outermost",
       {P(RADII), P(FRACTIONS)}}, BuildEllipsoid},
-    {{"cluster", "Spheres from a list, which may overlap", {P(SPHERES)}}, NULL},
+    {{"cluster", "Spheres from a list, which may overlap", {P(SPHERES), P(RADIUS)}}, NULL},
     {{NULL, NULL, {NULL}}, NULL},
 };
 /* clang-format on */
@@ -196,5 +196,6 @@ PetscErrorCode ShapeBuild(const char *name, int count, const ShapeArgument argum
     else PetscCall(ReadParameter(parameter, text, &solid.dimensions, built->summary));
   }
   if (shape->build) PetscCall(BuildBody(shape->build, &solid, &built->body));
+  else if (built->sized) built->radius = solid.dimensions.radius;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

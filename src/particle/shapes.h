@@ -6,6 +6,7 @@
 
 typedef struct {
   const char *spheres; /* if not null, the shape is the sphere list at this path, and has no body yet */
+  PetscReal radius;    /* in um, for a list that has only centres; 0 if none is given */
   PetscBool sized;     /* else only -eq_radius can give it a size */
   Body body;
   char summary[SUMMARY_BYTES];

@@ -1,7 +1,6 @@
-/* What a Particle holds, and the readers that fill it. A reader's refusal leaves the particle fit to be destroyed. */
+/* What a Particle holds. */
 #pragma once
 
-#include "format/text.h"
 #include "particle/body.h"
 #include "particle/particle.h"
 
@@ -9,20 +8,12 @@ typedef enum { SOURCE_SHAPE, SOURCE_SPHERES, SOURCE_MESH, SOURCE_VOXELS } Source
 
 struct Particle_ {
   Source source;
-  Lattice voxels; /* of a voxel list */
-  Body body;      /* of the others */
-  PetscReal unit; /* the body's, in um; 0 if nothing has stated it */
+  Lattice voxels;    /* of a voxel list */
+  PetscReal spacing; /* of its voxels, in the unit of the file's coordinates; 0 if the file has only indices */
+  Body body;         /* of the others */
+  PetscReal unit;    /* of the coordinates, in um; 0 if nothing has stated it */
   char summary[SUMMARY_BYTES];
   char description[SUMMARY_BYTES + 64]; /* the summary, and where the size comes from */
 };
 
 void ParticleDescribe(Particle, PetscBool by_eq_radius);
-
-PetscErrorCode ReadVoxelList(Text, Warnings *, Particle);
-
-PetscErrorCode ReadSphereList(const char *name, const char *bytes, size_t size, Warnings *, Particle);
-PetscErrorCode SpheresVoxelize(const Body *, const Grid *, Lattice *);
-
-/* Each reads nothing, and leaves *found false, if the file is no mesh of its kind. */
-PetscErrorCode ReadBinaryMesh(const char *name, const char *bytes, size_t size, Warnings *, Particle, PetscBool *found);
-PetscErrorCode ReadTextMesh(Text, Warnings *, Particle, PetscBool *found);

@@ -1,5 +1,5 @@
 /* Wavefront OBJ files, and STL files as text or binary. */
-#include "particle/source.h"
+#include "particle/readers/reader.h"
 
 #include "base/error.h"
 #include "particle/mesh.h"

@@ -1,8 +1,8 @@
 /* ADDA's geometry files, and the shape files of DDSCAT 6 and 7. */
-#include "particle/source.h"
+#include "particle/readers/reader.h"
 
 #include "base/error.h"
-#include "particle/sitelist.h"
+#include "particle/readers/sitelist.h"
 
 #include <strings.h>
 

@@ -1,4 +1,4 @@
-#include "particle/sitelist.h"
+#include "particle/readers/sitelist.h"
 
 #include "base/error.h"
 #include "particle/transform.h"
