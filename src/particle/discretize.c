@@ -140,6 +140,8 @@ static PetscErrorCode Voxelize(Particle particle, const Grid *grid, const Resolu
            grid->size[0], grid->size[1], grid->size[2]);
   }
   all->domains = particle->body.domains;
+  for (int domain = 0; domain < all->domains; domain++)
+    for (int axis = 0; axis < 3; axis++) all->domain_material[domain][axis] = BodyMaterial(particle, domain, axis);
   const PetscErrorCode code = KeepMatter(all, 1, wanted, warnings, lattice);
   PetscCall(LatticeDestroy(&all));
   PetscFunctionReturn(code);
@@ -156,6 +158,13 @@ static PetscErrorCode WarnOfPoorFit(PetscReal excess, PetscBool corrected, Warni
                      excess, effect);
 }
 
+static PetscBool IsVoid(Particle particle, int domain, const Resolution *wanted)
+{
+  for (int axis = 0; axis < 3; axis++)
+    if (!wanted->void_material[BodyMaterial(particle, domain, axis)]) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
 /* Finds the volume of the body's matter in its own unit, that unit in um, and the grid. */
 static PetscErrorCode PlaceBody(Particle particle, const Resolution *wanted, PetscReal *volume, PetscReal *scale,
                                 Grid *grid)
@@ -167,7 +176,7 @@ static PetscErrorCode PlaceBody(Particle particle, const Resolution *wanted, Pet
           "the shape has no size: give -shape_radius or -eq_radius");
   *volume = 0;
   for (int domain = 0; domain < body->domains; domain++)
-    *volume += wanted->void_material[domain] ? 0 : body->volume[domain];
+    *volume += IsVoid(particle, domain, wanted) ? 0 : body->volume[domain];
   Require(*volume > 0, "the whole particle has the index of the host, and scatters nothing");
   *scale = particle->unit > 0 ? particle->unit : 1;
   if (wanted->eq_radius > 0) *scale = wanted->eq_radius * cbrt(BallVolume(1) / *volume);

@@ -33,6 +33,7 @@ PetscErrorCode ParticleDestroy(Particle *particle)
   if (!*particle) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LatticeDestroy(&(*particle)->voxels));
   PetscCall(PetscFree((*particle)->body.parts));
+  PetscCall(PetscFree((*particle)->site_angles));
   PetscCall(PetscFree(*particle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -63,8 +64,10 @@ const PetscReal *ParticleExtent(Particle particle)
 
 int ParticleMaterials(Particle particle)
 {
-  int materials = particle->body.domains;
+  int materials = 0;
 
+  for (int domain = 0; domain < particle->body.domains; domain++)
+    for (int axis = 0; axis < 3; axis++) materials = PetscMax(materials, BodyMaterial(particle, domain, axis) + 1);
   for (int domain = 0; particle->voxels && domain < particle->voxels->domains; domain++)
     for (int axis = 0; axis < 3; axis++)
       materials = PetscMax(materials, particle->voxels->domain_material[domain][axis] + 1);
