@@ -2,10 +2,15 @@
 
 #include "base/broadcast.h"
 #include "base/error.h"
-#include "format/units.h"
+#include "format/header.h"
 
-#include <ctype.h>
-#include <strings.h>
+enum { KIND_X = 0, KIND_EX = 3 }; /* each followed by those along y and z */
+
+static const ColumnKind Kinds[] = {
+    {"x", UNIT_LENGTH, PARTS_NONE},     {"y", UNIT_LENGTH, PARTS_NONE},     {"z", UNIT_LENGTH, PARTS_NONE},
+    {"ex", NO_DIMENSION, PARTS_MARKED}, {"ey", NO_DIMENSION, PARTS_MARKED}, {"ez", NO_DIMENSION, PARTS_MARKED},
+};
+static const Vocabulary Points = {LENGTH_OF(Kinds), Kinds, .is_geometry = PETSC_TRUE};
 
 typedef struct {
   const char *path;
@@ -13,93 +18,83 @@ typedef struct {
   Rows *rows;
 } Reading;
 
-/* The axis that a word such as "y" or "Ey" names after the prefix, or -1. */
-static int AxisNamed(const char *prefix, const char *word)
+/* Whether a line that names all three components of a vector does so in the order x, y, z. */
+static PetscBool NamesInOrder(const char *line, int along_x)
 {
-  const size_t length = strlen(prefix);
-  if (strlen(word) != length + 1 || strncasecmp(word, prefix, length) != 0) return -1;
-  const int axis = tolower((unsigned char)word[length]) - 'x';
-  return axis >= 0 && axis < 3 ? axis : -1;
-}
-
-/* Whether the columns named so, if all three axes are among them, come in the order x, y, z. */
-static PetscBool NamedInOrder(const char *prefix, int count, char *words[])
-{
+  enum { ALL_AXES = 7 };
+  Column mentions[MAX_COLUMNS];
+  const int count = LabelsMentioned(line, &Points, mentions);
   int seen = 0, last = 0;
   PetscBool ascending = PETSC_TRUE;
 
-  for (int n = 0; n < count; n++) {
-    const int axis = AxisNamed(prefix, words[n]);
-    if (axis < 0) continue;
-    if (!*prefix && seen == 7) break; /* the rest are parts of other names, as in E_x */
-    ascending &= axis >= last;
-    seen |= 1 << (last = axis);
+  for (int i = 0; i < count; i++) {
+    const int axis = mentions[i].kind - along_x;
+    if (axis < 0 || axis >= 3) continue;
+    if (along_x == KIND_X && seen == ALL_AXES) break; /* the rest are parts of other names, as in E_x */
+    if (axis < last) ascending = PETSC_FALSE;
+    seen |= 1 << axis;
+    last = axis;
   }
-  return ascending || seen != 7;
+  return ascending || seen != ALL_AXES;
 }
 
-/* The length that a word of the header names, unless it belongs to a number (550 nm) or a field (V/cm), or is an "m"
-   that may be a refractive index. */
-static const Unit *UnitOfPoints(const char *before, const char *word)
+static PetscErrorCode HonourHeader(const char *path, Rows *rows, Warnings *warnings, const Unit **unit)
 {
-  const Unit *unit = UnitFind(word);
-  const unsigned char last = before[strlen(before) - 1];
-
-  if (!unit || unit->dimension != UNIT_LENGTH || isdigit(last) || last == 'V') return NULL;
-  return word[1] || AxisNamed("", before) >= 0 || !strcasecmp(before, "in") ? unit : NULL;
-}
-
-/* East Asian keyboards have their own brackets and commas, of three bytes each. */
-static void BlankWidePunctuation(char *text)
-{
-  for (char *at = text; (at = strpbrk(at, "\xe3\xef"));) memset(at, ' ', strnlen(at, 3));
-}
-
-static PetscErrorCode HonourHeader(void *context)
-{
-  const Reading *reading = context;
-  Rows *rows = reading->rows;
-  char *words[MAX_HEADER_BYTES / 2];
-  const Unit *unit = NULL;
+  Header header;
 
   PetscFunctionBegin;
-  BlankWidePunctuation(rows->header);
-  const int count = TextSplit(rows->header, " \t,;:.=\"'()[]{}/_", LENGTH_OF(words), words);
-  Require(NamedInOrder("", count, words), "%s: by its header, the columns are not in the order x y z", reading->path);
-  Require(NamedInOrder("E", count, words),
-          "%s: by its header, the field is not in the order Re Ex, Im Ex, Re Ey, Im Ey, Re Ez, Im Ez", reading->path);
-  for (int n = 1; n < count; n++) {
-    const Unit *stated = UnitOfPoints(words[n - 1], words[n]);
-    if (!stated) continue;
-    Require(!unit || unit == stated, "%s: the header gives x, y and z different units", reading->path);
-    unit = stated;
+  HeaderRead(rows, &Points, &header);
+  for (const LineOfWords *words = rows->above; words < rows->above + rows->above_count; words++) {
+    if (words->line < header.line || (!header.line && words < rows->above + rows->above_count - 1)) continue;
+    Require(NamesInOrder(words->text, KIND_X), AT_LINE "the columns are not in the order x y z", path, words->line);
+    Require(NamesInOrder(words->text, KIND_EX),
+            AT_LINE "the field is not in the order Re Ex, Im Ex, Re Ey, Im Ey, Re Ez, Im Ez", path, words->line);
   }
-  for (GlobalIndex row = 0; unit && row < rows->count; row++)
-    for (PetscReal *point = rows->values + row * rows->columns, *value = point; value < point + 3; value++)
-      *value = UnitConvert(unit, *value);
+  PetscCall(HeaderLengthUnit(path, &header, &Points, warnings, unit));
+  for (GlobalIndex row = 0; *unit && row < rows->count; row++) {
+    PetscReal *point = rows->values + row * rows->columns;
+    for (int axis = 0; axis < 3; axis++) point[axis] = UnitConvert(*unit, point[axis]);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Read(void *context)
 {
   const Reading *reading = context;
+  return RowsRead(reading->path, reading->least, reading->most, reading->rows);
+}
+
+static PetscErrorCode ShareRows(MPI_Comm comm, Rows *rows)
+{
+  Rows shared = *rows;
 
   PetscFunctionBegin;
-  PetscCall(RowsRead(reading->path, reading->least, reading->most, reading->rows));
-  const PetscErrorCode code = HonourHeader(context);
-  if (code) PetscCall(RowsClear(reading->rows));
+  PetscCall(Broadcast(comm, sizeof shared, &shared));
+  shared.values = rows->values;
+  shared.lines = rows->lines;
+  shared.above = rows->above;
+  *rows = shared;
+  PetscCall(BroadcastCopy(comm, &(size_t){rows->count * rows->columns * sizeof *rows->values}, &rows->values));
+  PetscCall(BroadcastCopy(comm, &(size_t){rows->count * sizeof *rows->lines}, &rows->lines));
+  PetscCall(BroadcastCopy(comm, &(size_t){rows->above_count * sizeof *rows->above}, &rows->above));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Every rank reads the same header, and so has the same warnings and refusals. */
+PetscErrorCode PointTableLoad(MPI_Comm comm, const char *path, int least, int most, Warnings *warnings, Rows *rows,
+                              const Unit **unit)
+{
+  PetscFunctionBegin;
+  *rows = (Rows){0};
+  PetscCall(CallOnRoot(comm, Read, &(Reading){path, least, most, rows}));
+  PetscCall(ShareRows(comm, rows));
+  const PetscErrorCode code = HonourHeader(path, rows, warnings, unit);
+  if (code) PetscCall(RowsClear(rows));
   PetscFunctionReturn(code);
 }
 
 PetscErrorCode PointTableRead(MPI_Comm comm, const char *path, int least, int most, Rows *rows)
 {
-  PetscFunctionBegin;
-  *rows = (Rows){0};
-  PetscCall(CallOnRoot(comm, Read, &(Reading){path, least, most, rows}));
-  Rows shared = *rows;
-  PetscCall(Broadcast(comm, sizeof shared, &shared));
-  *rows = (Rows){.count = shared.count, .columns = shared.columns, .values = rows->values, .lines = rows->lines};
-  PetscCall(BroadcastCopy(comm, &(size_t){rows->count * rows->columns * sizeof *rows->values}, &rows->values));
-  PetscCall(BroadcastCopy(comm, &(size_t){rows->count * sizeof *rows->lines}, &rows->lines));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const Unit *unit;
+  return PointTableLoad(comm, path, least, most, NULL, rows, &unit);
 }

@@ -1,8 +1,11 @@
 /* Users' tables whose rows start with a point, x y z. */
 #pragma once
 
+#include "base/warnings.h"
 #include "format/rows.h"
+#include "format/units.h"
 
-/* Collective: rank 0 reads, and all get the rows, with the points in um. A header may give their unit, as in "x (nm)".
-   A refusal leaves nothing to free. */
+/* Collective: rank 0 reads, and all get the rows, with the points in um. `unit` is that which the header gives them,
+   as in "x (nm)", or null. A refusal leaves nothing to free. */
+PetscErrorCode PointTableLoad(MPI_Comm, const char *path, int least, int most, Warnings *, Rows *, const Unit **unit);
 PetscErrorCode PointTableRead(MPI_Comm, const char *path, int least, int most, Rows *);

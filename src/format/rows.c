@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 
+#include <strings.h>
+
 /* Neither a spreadsheet's failed cell nor the sign in "5%" starts a comment. */
 static char *CommentStart(char *line)
 {
@@ -90,8 +92,9 @@ typedef enum { MARK_POINT, MARK_COMMA, MARKS } DecimalMark;
 
 typedef struct {
   int cells, numbers; /* how many there are of each */
-  const char *fault;  /* the first cell that is no number */
-  PetscBool starts_with_number, uses[MARKS];
+  int leading;        /* numbers before the first cell that is none */
+  const char *fault;  /* that cell */
+  PetscBool uses[MARKS];
   PetscReal values[MAX_COLUMNS];
 } Row;
 
@@ -106,34 +109,70 @@ static PetscBool CellToReal(char *cell, PetscBool uses[MARKS], PetscReal *value)
   return is_number;
 }
 
-static void ReadRow(char *line, int remark_column, Row *row)
+/* Cuts off the words that follow a row's numbers, lest their commas be taken for separators. */
+static void CutOffWords(char *line)
+{
+  for (char *at = line; *at; at++) {
+    if (!strchr(" \t,;\"", *at) || strchr(" \t,;\"+-.0123456789", at[1])) continue;
+    *at = 0;
+    return;
+  }
+}
+
+static void ReadRow(char *line, const RowStyle *style, int remark_column, Row *row)
 {
   char *comment = CommentStart(line), *cells[MAX_COLUMNS] = {0};
 
   if (comment) *comment = 0;
   row->cells = RowsSplit(line, cells);
-  row->numbers = 0;
+  if (style->ignores_rest) row->cells = PetscMin(row->cells, style->least);
+  row->numbers = row->leading = 0;
   row->fault = NULL;
-  row->starts_with_number = row->uses[MARK_POINT] = row->uses[MARK_COMMA] = PETSC_FALSE;
+  row->uses[MARK_POINT] = row->uses[MARK_COMMA] = PETSC_FALSE;
   for (int i = 0; i < PetscMin(row->cells, MAX_COLUMNS) && cells[i]; i++) {
-    if (CellToReal(cells[i], row->uses, &row->values[i])) row->numbers++;
+    const PetscBool is_gap = style->has_gaps && !strcasecmp(cells[i], "nan");
+    row->values[i] = NAN;
+    if (is_gap || CellToReal(cells[i], row->uses, &row->values[i])) row->numbers++;
     else if (!row->fault && i == remark_column) row->cells = i;
     else if (!row->fault) row->fault = cells[i];
-    if (!i) row->starts_with_number = !row->fault;
+    if (!row->fault) row->leading = row->numbers;
   }
 }
 
-/* A row with a slip in it must not pass for a title, or it would be dropped in silence. */
-static PetscBool IsWords(const Row *row, int least, PetscBool under_rows)
+/* Whether the line has a whole row before its first word. */
+static PetscBool ReadRowBeforeWords(const char *line, const RowStyle *style, Row *row)
 {
+  char copy[MAX_COLUMNS * 32];
+
+  (void)snprintf(copy, sizeof copy, "%s", line);
+  CutOffWords(copy);
+  if (strlen(copy) == sizeof copy - 1) return PETSC_FALSE;
+  ReadRow(copy, style, -1, row);
+  return row->leading == style->least;
+}
+
+RowStart RowsInspect(char *line)
+{
+  Row row;
+
+  ReadRow(line, &(RowStyle){0}, -1, &row);
+  RowStart start = {.cells = row.cells, .numbers = row.leading};
+  memcpy(start.values, row.values, row.leading * sizeof *row.values);
+  return start;
+}
+
+/* A row with a slip in it must not pass for a title, or it would be dropped in silence. */
+static PetscBool IsWords(const Row *row, const RowStyle *style, PetscBool under_rows)
+{
+  if (style->has_numbers_above && !under_rows && row->leading < style->least) return PETSC_TRUE;
   if (!row->fault) return PETSC_FALSE;
-  if (row->starts_with_number) return !under_rows && row->numbers == 1 && row->cells != least;
+  if (row->leading) return !under_rows && row->numbers == 1 && row->cells != style->least;
   return 2 * row->numbers <= row->cells;
 }
 
 typedef struct {
   Text text;
-  int least, most;
+  RowStyle style;
   GlobalIndex room;
   GlobalIndex mark_line[MARKS]; /* where each decimal mark was last seen */
 } Block;
@@ -142,18 +181,18 @@ static PetscErrorCode CheckRow(Block *block, const Row *row, const Rows *rows)
 {
   const char *name = TextName(block->text);
   const GlobalIndex line = TextLineNumber(block->text);
+  const int least = block->style.least, most = block->style.ignores_rest ? MAX_COLUMNS : block->style.most;
 
   PetscFunctionBegin;
   Require(!row->fault || *row->fault, AT_LINE "a cell is empty", name, line);
   Require(!row->fault, AT_LINE "'%.60s' is not a finite number", name, line, row->fault);
   Require(!rows->count || row->cells == rows->columns, AT_LINE "%d numbers, but line %" PetscInt64_FMT " has %d", name,
           line, row->cells, rows->lines[0], rows->columns);
-  Require(block->least < block->most || row->cells == block->least, AT_LINE "expected %d numbers, found %d", name, line,
-          block->least, row->cells);
-  Require(block->most < MAX_COLUMNS || row->cells >= block->least, AT_LINE "expected at least %d numbers, found %d",
-          name, line, block->least, row->cells);
-  Require(row->cells >= block->least && row->cells <= block->most, AT_LINE "expected %d to %d numbers, found %d", name,
-          line, block->least, block->most, row->cells);
+  Require(least < most || row->cells == least, AT_LINE "expected %d numbers, found %d", name, line, least, row->cells);
+  Require(most < MAX_COLUMNS || row->cells >= least, AT_LINE "expected at least %d numbers, found %d", name, line,
+          least, row->cells);
+  Require(row->cells >= least && row->cells <= most, AT_LINE "expected %d to %d numbers, found %d", name, line, least,
+          most, row->cells);
   for (int mark = 0; mark < MARKS; mark++)
     if (row->uses[mark]) block->mark_line[mark] = line;
   Require(!block->mark_line[MARK_POINT] || !block->mark_line[MARK_COMMA],
@@ -178,51 +217,83 @@ static PetscErrorCode AddRow(Block *block, const Row *row, Rows *rows)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AddLineOfWords(const LineOfWords *words, Rows *rows)
+{
+  enum { STEP = 50 };
+
+  PetscFunctionBegin;
+  if (rows->above_count == 2 * LINES_KEPT_ABOVE) {
+    rows->above_count = LINES_KEPT_ABOVE;
+    memcpy(rows->above, rows->above + LINES_KEPT_ABOVE, LINES_KEPT_ABOVE * sizeof *rows->above);
+  }
+  if (rows->above_count % STEP == 0)
+    PetscCall(PetscRealloc((rows->above_count + STEP) * sizeof *rows->above, &rows->above));
+  rows->above[rows->above_count++] = *words;
+  memcpy(rows->header, words->text, sizeof rows->header);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadBlock(Block *block, Rows *rows)
 {
+  const RowStyle *style = &block->style;
+  LineOfWords words = {0};
   int remark_column = -1;
 
   PetscFunctionBegin;
   for (;;) {
-    char *line, words[MAX_HEADER_BYTES] = "";
+    char *line;
     Row row;
     PetscCall(TextNextLine(block->text, &line));
     if (!line) break;
-    if (!rows->count) (void)snprintf(words, sizeof words, "%s", RowsUncomment(line));
-    ReadRow(line, remark_column, &row);
-    if (row.cells && !IsWords(&row, block->least, rows->count > 0)) PetscCall(AddRow(block, &row, rows));
-    else if (words[strspn(words, " \t,;\"-=*")])
-      remark_column = RemarkColumn(memcpy(rows->header, words, sizeof words));
-    else if (row.cells && rows->count) {
+    words.line = TextLineNumber(block->text);
+    if (!rows->count) (void)snprintf(words.text, sizeof words.text, "%s", RowsUncomment(line));
+    if (!style->ignores_rest || !ReadRowBeforeWords(line, style, &row)) ReadRow(line, style, remark_column, &row);
+    if (row.cells && !IsWords(&row, style, rows->count > 0)) {
+      PetscCall(AddRow(block, &row, rows));
+    } else if (rows->count && row.cells) {
       TextUnread(block->text);
       break;
+    } else if (!rows->count && words.text[strspn(words.text, " \t,;\"-=*")]) {
+      PetscCall(AddLineOfWords(&words, rows));
+      remark_column = RemarkColumn(rows->header);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RowsNextBlock(Text text, int least, int most, Rows *rows)
+PetscErrorCode RowsNextBlockAs(Text text, RowStyle style, Rows *rows)
 {
-  Block block = {.text = text, .least = least, .most = PetscMin(most, MAX_COLUMNS)};
+  Block block = {.text = text, .style = style};
 
   PetscFunctionBegin;
   *rows = (Rows){0};
+  block.style.most = PetscMin(style.most, MAX_COLUMNS);
   const PetscErrorCode code = ReadBlock(&block, rows);
-  if (code) PetscCall(RowsClear(rows));
+  if (code || !rows->count) PetscCall(RowsClear(rows));
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode RowsLastBlock(Text text, int least, int most, Rows *rows)
+PetscErrorCode RowsNextBlock(Text text, int least, int most, Rows *rows)
+{
+  return RowsNextBlockAs(text, (RowStyle){.least = least, .most = most}, rows);
+}
+
+PetscErrorCode RowsLastBlockAs(Text text, RowStyle style, Rows *rows)
 {
   char *line;
 
   PetscFunctionBegin;
-  PetscCall(RowsNextBlock(text, least, most, rows));
+  PetscCall(RowsNextBlockAs(text, style, rows));
   Require(rows->count, "%s has no rows of numbers", TextName(text));
   PetscCall(TextNextLine(text, &line));
   Require(!line, AT_LINE "'%.60s' is not a row of numbers; a comment starts with #", TextName(text),
           TextLineNumber(text), line);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RowsLastBlock(Text text, int least, int most, Rows *rows)
+{
+  return RowsLastBlockAs(text, (RowStyle){.least = least, .most = most}, rows);
 }
 
 PetscErrorCode RowsParse(const char *name, const char *bytes, size_t size, int least, int most, Rows *rows)
@@ -256,6 +327,7 @@ PetscErrorCode RowsClear(Rows *rows)
   PetscFunctionBegin;
   PetscCall(PetscFree(rows->values));
   PetscCall(PetscFree(rows->lines));
-  rows->count = 0;
+  PetscCall(PetscFree(rows->above));
+  rows->count = rows->above_count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

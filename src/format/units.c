@@ -3,34 +3,39 @@
 #include "base/error.h"
 #include "format/text.h"
 
+#include <strings.h>
+
 #define PHOTON_WAVELENGTH 1.2398419843320026 /* um at 1 eV: h c / e */
 
 enum { MAX_SERIES = 1000000, MAX_ITEM_BYTES = 128 };
 
 static const Unit Units[] = {
-    {"nm nanometer nanometers nanometre nanometres", UNIT_LENGTH, -3},
-    {"um \u00b5m \u03bcm \u039cm micron microns micrometer micrometers micrometre micrometres", UNIT_LENGTH, 0},
-    {"mm millimeter millimeters millimetre millimetres", UNIT_LENGTH, 3},
-    {"cm", UNIT_LENGTH, 4},
-    {"m meter meters metre metres", UNIT_LENGTH, 6},
-    {"angstrom angstroms \u00c5 \u00e5 \u212b", UNIT_LENGTH, -4},
-    {"Hz", UNIT_FREQUENCY, 0},
-    {"kHz", UNIT_FREQUENCY, 3},
-    {"MHz", UNIT_FREQUENCY, 6},
-    {"GHz", UNIT_FREQUENCY, 9},
-    {"THz", UNIT_FREQUENCY, 12},
-    {"eV", UNIT_ENERGY, 0},
-    {"meV", UNIT_ENERGY, -3},
-    {"keV", UNIT_ENERGY, 3},
-    {"cm-1 1/cm /cm cm^-1 cm^{-1} cm\u207b\u00b9", UNIT_WAVENUMBER, -4},
+    {"nm", "nanometer nanometers nanometre nanometres", UNIT_LENGTH, -3},
+    {"um", "\u00b5m \u03bcm \u039cm mu mum micron microns micrometer micrometers micrometre micrometres", UNIT_LENGTH,
+     0},
+    {"mm", "millimeter millimeters millimetre millimetres", UNIT_LENGTH, 3},
+    {"cm", "centimeter centimeters centimetre centimetres", UNIT_LENGTH, 4},
+    {"m", "meter meters metre metres", UNIT_LENGTH, 6},
+    {"angstrom", "angstroms ang \u00c5 \u00e5 \u212b", UNIT_LENGTH, -4},
+    {"Hz", "", UNIT_FREQUENCY, 0},
+    {"kHz", "", UNIT_FREQUENCY, 3},
+    {"MHz", "", UNIT_FREQUENCY, 6},
+    {"GHz", "", UNIT_FREQUENCY, 9},
+    {"THz", "", UNIT_FREQUENCY, 12},
+    {"eV", "", UNIT_ENERGY, 0},
+    {"meV", "", UNIT_ENERGY, -3},
+    {"keV", "", UNIT_ENERGY, 3},
+    {"cm-1", "1/cm /cm cm^-1 cm^{-1} cm\u207b\u00b9", UNIT_WAVENUMBER, -4},
 };
 
 const Unit *UnitFind(const char *word)
 {
   for (int i = 0; i < LENGTH_OF(Units); i++)
-    if (TextIsOneOf(word, strlen(word), Units[i].spellings)) return &Units[i];
+    if (!strcasecmp(word, Units[i].name) || TextIsOneOf(word, strlen(word), Units[i].spellings)) return &Units[i];
   return NULL;
 }
+
+const char *UnitName(const Unit *unit) { return unit->name; }
 
 PetscReal UnitConvert(const Unit *unit, PetscReal value)
 {
@@ -97,6 +102,21 @@ PetscErrorCode ParseFrequency(const char *what, const char *text, PetscReal *val
 {
   return ParseQuantity(what, text, UNIT_FREQUENCY, "",
                        "a frequency: give a finite number with the unit Hz, kHz, MHz, GHz or THz", value);
+}
+
+PetscErrorCode ParseTemperature(const char *what, const char *text, PetscReal *value)
+{
+  const char *end = TextScanReal(AfterSpace(text), value);
+  char word[MAX_ITEM_BYTES] = "";
+
+  PetscFunctionBegin;
+  if (end) PetscCall(CopyItem(what, end, strlen(end), word));
+  const PetscBool in_celsius = TextIsOneOf(word, strlen(word), "C degC celsius \u00b0C \u2103");
+  Require(in_celsius || TextIsOneOf(word, strlen(word), "K kelvin"),
+          "%s: '%s' is not a temperature: give a number with its unit, as in 250K or -23C", what, text);
+  if (in_celsius) *value += ZERO_CELSIUS;
+  Require(*value > 0, "%s: %s is not above absolute zero", what, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscBool IsImaginaryUnit(char c) { return c && strchr("ijIJ", c); }
@@ -247,7 +267,7 @@ PetscErrorCode ParseName(const char *what, const char *text, const void *table, 
   for (*row = 0;; ++*row) {
     const char *name = *(const char *const *)((const char *)table + *row * row_size);
     Require(name, "unknown %s '%s': choose from %s", what, text, known);
-    if (!strcmp(name, text)) PetscFunctionReturn(PETSC_SUCCESS);
+    if (!strcasecmp(name, text)) PetscFunctionReturn(PETSC_SUCCESS);
     if (*row) PetscCall(PetscStrlcat(known, ", ", sizeof known));
     PetscCall(PetscStrlcat(known, name, sizeof known));
   }

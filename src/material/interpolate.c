@@ -3,8 +3,6 @@
 
 #include "base/error.h"
 
-#define END_SLACK 1e-5       /* relative: an end of the range, typed as it is printed, lies inside */
-#define NODE_SLACK 1e-12     /* relative: a node stays one through a change of unit */
 #define SPARSE_REAL 0.02     /* the rules may differ by this much of |m| in n */
 #define SPARSE_IMAGINARY 0.1 /* and of k in k */
 
@@ -31,14 +29,9 @@ static PetscErrorCode Bracket(Table table, Part part, PetscReal wavelength, Node
   const Curve *curve = &table->curves[part];
   const Node *nodes = curve->nodes;
   const PetscReal slack = NODE_SLACK * wavelength;
-  GlobalIndex low = 0, high = curve->count - 1;
+  const GlobalIndex high = CurveCountBelow(curve, wavelength - slack);
 
   PetscFunctionBegin;
-  while (low < high) {
-    const GlobalIndex middle = (low + high) / 2;
-    if (nodes[middle].wavelength < wavelength - slack) low = middle + 1;
-    else high = middle;
-  }
   for (GlobalIndex i = high + 1; i < curve->count && nodes[i].wavelength - wavelength <= slack; i++)
     Require(nodes[i].value == nodes[high].value, AT_LINE "%s at %.6g um differs from that on line %" PetscInt64_FMT,
             table->name, nodes[i].line, PartNames[part], wavelength, nodes[high].line);
@@ -76,7 +69,7 @@ static PetscErrorCode WarnIfSparse(Table table, Node pairs[2][2], PetscReal wave
                         "using %s (see -material_interpolation)",
                         table->name, pair[0].wavelength, pair[1].wavelength,
                         PartNames[table->real_part + (pair == pairs[1])], Between(&Interpolations[0], pair, middle),
-                        Between(&Interpolations[1], pair, middle), table->interpolation->name));
+                        Between(&Interpolations[1], pair, middle), table->given.interpolation->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,20 +94,24 @@ static const char *RangeHint(Table table, PetscReal wavelength)
 
 PetscErrorCode TableIndex(Table table, PetscReal wavelength, Warnings *warnings, PetscScalar *index)
 {
+  const Curve *curves = &table->curves[table->real_part];
   Node pairs[2][2] = {0}; /* around the wavelength, for the real and the imaginary part */
 
   PetscFunctionBegin;
-  Require(Covers(table, wavelength), "%s covers %.6g to %.6g um, not the wavelength %.6g um%s", table->name,
-          table->range[0], table->range[1], wavelength, RangeHint(table, wavelength));
+  const PetscBool is_covered = Covers(table, wavelength);
+  if (is_covered) wavelength = PetscClipInterval(wavelength, table->range[0], table->range[1]);
+  for (int i = 0; i < 2; i++) PetscCall(CurveCheckNear(table->name, &curves[i], wavelength));
+  Require(is_covered, "%s covers %.6g to %.6g um, not the wavelength %.6g um%s", table->name, table->range[0],
+          table->range[1], wavelength, RangeHint(table, wavelength));
   if (LooksLikeNanometres(table))
     PetscCall(WarningsAdd(warnings, "%s states no unit and is read in um, but looks like nm: give -material_unit",
                           table->name));
-  wavelength = PetscClipInterval(wavelength, table->range[0], table->range[1]);
-  for (int i = 0; i < 2; i++)
-    if (table->curves[table->real_part + i].count)
-      PetscCall(Bracket(table, table->real_part + i, wavelength, pairs[i]));
+  for (int i = 0; i < 2; i++) {
+    PetscCall(CurveWarnOfSlips(table->name, &curves[i], warnings));
+    if (curves[i].count) PetscCall(Bracket(table, table->real_part + i, wavelength, pairs[i]));
+  }
   if (table->formula.number) pairs[0][0].value = FormulaIndex(&table->formula, wavelength);
-  *index = IndexBetween(table, table->interpolation, pairs, wavelength);
+  *index = IndexBetween(table, table->given.interpolation, pairs, wavelength);
   Require(isnormal(cabs(*index)) && creal(*index) >= 0, "%s gives no usable index at %.6g um", table->name, wavelength);
   PetscCall(WarnIfSparse(table, pairs, wavelength, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -111,12 +111,11 @@ static PetscErrorCode WarnOfGain(const Source *source, PetscScalar index, Warnin
 static PetscErrorCode ReadSources(MPI_Comm comm, char *text, const TableOptions *options, Warnings *warnings,
                                   Material material)
 {
-  const Interpolation *interpolation;
-  const Unit *unit;
+  TableSettings settings;
   char *parts[3];
 
   PetscFunctionBegin;
-  PetscCall(TableOptionsResolve(options, &unit, &interpolation)); /* a slip in them is refused even without a table */
+  PetscCall(TableOptionsResolve(options, &settings)); /* a slip in them is refused even without a table */
   PetscCall(SplitAxes(comm, text, parts, &material->count));
   for (int i = 0; i < material->count; i++) {
     Source *source = &material->sources[i];

@@ -1,78 +1,64 @@
 /* Building a table from what its reader finds. */
-#include "material/table.h"
+#include "material/reader.h"
 
 #include "base/error.h"
+#include "base/phrase.h"
 
 const char *const PartNames[PARTS] = {"n", "k", "eps1", "eps2"};
 
-PetscErrorCode TableOptionsResolve(const TableOptions *options, const Unit **unit, const Interpolation **interpolation)
+/* The first that recognises a file reads it. */
+static const TableFormat *const Formats[] = {&YamlTable,   &CsvTable,    &AriaTable, &DdscatTable,
+                                             &DraineTable, &OptoolTable, &PlainTable};
+
+PetscErrorCode TableOptionsResolve(const TableOptions *options, TableSettings *settings)
 {
   int row = 0;
 
   PetscFunctionBegin;
-  *unit = NULL;
-  if (options && options->unit) {
-    *unit = UnitFind(options->unit);
-    Require(*unit, "unknown -material_unit '%s': choose from nm, um, mm, cm, m, angstrom, eV, Hz to THz, cm-1",
+  *settings = (TableSettings){.interpolation = Interpolations};
+  if (!options) PetscFunctionReturn(PETSC_SUCCESS);
+  if (options->unit) {
+    settings->unit = UnitFind(options->unit);
+    Require(settings->unit, "unknown -material_unit '%s': choose from nm, um, mm, cm, m, angstrom, eV, Hz to THz, cm-1",
             options->unit);
   }
-  if (options && options->interpolation)
+  if (options->interpolation)
     PetscCall(
         ParseName("-material_interpolation", options->interpolation, Interpolations, sizeof *Interpolations, &row));
-  *interpolation = &Interpolations[row];
+  settings->interpolation = &Interpolations[row];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TableChooseUnit(Table table, const Unit *stated, Warnings *warnings, const Unit **unit)
+PetscErrorCode TableChooseUnit(Table table, const Unit *stated, Warnings *warnings)
 {
-  PetscFunctionBegin;
-  *unit = stated ? stated : table->given_unit ? table->given_unit : UnitFind("um");
-  if (!stated && !table->given_unit) table->unit_assumed = PETSC_TRUE;
-  if (table->given_unit && *unit != table->given_unit)
-    PetscCall(WarningsAdd(warnings, "%s has its own unit, %.*s: -material_unit does not apply to it", table->name,
-                          (int)strcspn((*unit)->spellings, " "), (*unit)->spellings));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Rows out of order are a slip, or two data sets run together: sorting them would hide either. */
-static PetscErrorCode PutInOrder(const char *name, Curve *curve)
-{
-  Node *nodes = curve->nodes;
-  int direction = 0;
+  const Unit *given = table->given.unit;
 
   PetscFunctionBegin;
-  for (GlobalIndex i = 1; i < curve->count; i++) {
-    const int step = PetscSign(nodes[i].wavelength - nodes[i - 1].wavelength);
-    Require(step * direction >= 0,
-            AT_LINE "out of order after line %" PetscInt64_FMT ": the wavelengths must all rise or all fall", name,
-            nodes[i].line, nodes[i - 1].line);
-    if (step) direction = step;
-  }
-  for (GlobalIndex low = 0, high = curve->count - 1; direction < 0 && low < high; low++, high--) {
-    const Node node = nodes[low];
-    nodes[low] = nodes[high];
-    nodes[high] = node;
-  }
+  table->unit = stated ? stated : given ? given : UnitFind("um");
+  if (!stated && !given) table->unit_assumed = PETSC_TRUE;
+  if (given && table->unit != given)
+    PetscCall(WarningsAdd(warnings, "%s has its own unit, %s: -material_unit does not apply to it", table->name,
+                          table->unit->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TableAddCurve(Table table, Part part, const Rows *rows, int abscissa, const Unit *unit, int value)
+PetscErrorCode TableAddCurve(Table table, Part part, const Rows *rows, int abscissa, int value, PetscReal offset)
 {
   Curve *curve = &table->curves[part];
 
   PetscFunctionBegin;
-  Require(!curve->count && !(part == PART_N && table->formula.number),
-          AT_LINE "%s is given a second time; a file holds one material along one axis", table->name, rows->lines[0],
-          PartNames[part]);
+  Require(!curve->nodes && !(part == PART_N && table->formula.number),
+          AT_LINE "%s is given a second time, but a file holds one material along one axis%s", table->name,
+          rows->lines[0], PartNames[part], rows->columns > 3 ? ": choose with -material_columns" : "");
   PetscCall(PetscMalloc1(rows->count, &curve->nodes));
-  curve->count = rows->count;
   for (GlobalIndex i = 0; i < rows->count; i++) {
-    const PetscReal *row = rows->values + i * rows->columns, wavelength = UnitWavelength(unit, row[abscissa]);
-    Require(isnormal(wavelength) && wavelength > 0, AT_LINE "%.6g gives no positive, finite wavelength", table->name,
-            rows->lines[i], row[abscissa]);
-    curve->nodes[i] = (Node){wavelength, row[value], rows->lines[i]};
+    const PetscReal *row = rows->values + i * rows->columns;
+    const PetscBool is_static = row[abscissa] == 0 && table->unit->dimension != UNIT_LENGTH;
+    if (is_static || isnan(row[value]) || isnan(row[abscissa])) continue;
+    curve->nodes[curve->count++] =
+        (Node){UnitWavelength(table->unit, row[abscissa]), row[value] + offset, rows->lines[i]};
   }
-  PetscCall(PutInOrder(table->name, curve));
+  PetscCall(CurveRemoveSlips(table->name, part != PART_N, curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,28 +87,44 @@ static PetscErrorCode Complete(Table table, Warnings *warnings)
     if (curve->count) NarrowRange(table->range, curve->nodes[0].wavelength, curve->nodes[curve->count - 1].wavelength);
   Require(table->range[0] <= table->range[1], "%s gives %s and %s at wavelengths that do not overlap", table->name,
           PartNames[real], PartNames[real + 1]);
-  for (GlobalIndex i = 0; real == PART_N && i < curves[PART_N].count; i++)
-    Require(curves[PART_N].nodes[i].value >= 0,
-            AT_LINE "n is negative; if the columns hold permittivity, the header must name them eps1 and eps2",
-            table->name, curves[PART_N].nodes[i].line);
   if (!curves[real + 1].count)
     PetscCall(
         WarningsAdd(warnings, "%s gives no %s: the material is taken not to absorb", table->name, PartNames[real + 1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(Text text, const TableOptions *options, Warnings *warnings, Table table)
+static PetscErrorCode FindFormat(Text text, const TableFormat **format)
 {
-  static const TableReader readers[] = {TableReadYaml, TableReadDdscat, TableReadColumns};
+  Phrase known = {""};
+
+  PetscFunctionBegin;
+  for (int i = 0; i < LENGTH_OF(Formats); i++) {
+    PetscBool found = PETSC_FALSE;
+    *format = Formats[i];
+    PetscCall(Formats[i]->recognize(text, &found));
+    TextRewind(text);
+    if (found) PetscFunctionReturn(PETSC_SUCCESS);
+    PhraseAppend(&known, "%s%s", i ? ", " : "", Formats[i]->name);
+  }
+  Refuse("%s is a material file of unknown format, with no rows of numbers; the known formats are: %s", TextName(text),
+         known.text);
+}
+
+static PetscErrorCode Read(Text text, const TableOptions *options, Rows *rows, Warnings *warnings, Table table)
+{
+  const TableFormat *format;
 
   PetscFunctionBegin;
   PetscCall(PetscStrallocpy(TextName(text), &table->name));
-  PetscCall(TableOptionsResolve(options, &table->given_unit, &table->interpolation));
-  for (int i = 0; i < LENGTH_OF(readers) && !table->format; i++) {
-    TextRewind(text);
-    PetscCall(readers[i](text, warnings, table));
+  PetscCall(TableOptionsResolve(options, &table->given));
+  PetscCall(FindFormat(text, &format));
+  table->format = format->name;
+  if (format->declares_columns && table->given.column_count) {
+    PetscCall(WarningsAdd(warnings, "%s (%s) declares its own columns: -material_columns does not apply to it",
+                          table->name, format->name));
+    table->given.column_count = 0;
   }
-  Require(table->format, "%s is not a material table: it has no rows of numbers", table->name);
+  PetscCall(format->read(text, rows, warnings, table));
   PetscCall(Complete(table, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -130,13 +132,15 @@ static PetscErrorCode Read(Text text, const TableOptions *options, Warnings *war
 PetscErrorCode TableCreate(const char *name, const char *bytes, size_t size, const TableOptions *options,
                            Warnings *warnings, Table *table)
 {
+  Rows rows = {0};
   Text text;
 
   PetscFunctionBegin;
   *table = NULL;
   PetscCall(TextCreate(name, bytes, size, &text));
   PetscCall(PetscNew(table));
-  const PetscErrorCode code = Read(text, options, warnings, *table);
+  const PetscErrorCode code = Read(text, options, &rows, warnings, *table);
+  PetscCall(RowsClear(&rows));
   PetscCall(TextDestroy(&text));
   if (code) PetscCall(TableDestroy(table));
   PetscFunctionReturn(code);
@@ -146,7 +150,7 @@ PetscErrorCode TableDestroy(Table *table)
 {
   PetscFunctionBegin;
   if (!*table) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int part = 0; part < PARTS; part++) PetscCall(PetscFree((*table)->curves[part].nodes));
+  for (int part = 0; part < PARTS; part++) PetscCall(CurveClear(&(*table)->curves[part]));
   PetscCall(PetscFree((*table)->name));
   PetscCall(PetscFree(*table));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -155,11 +159,13 @@ PetscErrorCode TableDestroy(Table *table)
 void TableDescribe(Table table, char *line, size_t size)
 {
   const PetscBool has_nodes = !table->formula.number || table->curves[PART_K].count;
-  char formula[32] = "", rule[64] = "";
+  Phrase details = PhraseOf("%s", table->format);
 
-  if (table->formula.number) (void)snprintf(formula, sizeof formula, " with formula %d", table->formula.number);
-  if (has_nodes) (void)snprintf(rule, sizeof rule, ", %s interpolation", table->interpolation->name);
-  (void)snprintf(line, size, "%s (%s%s%s, %g to %g um%s%s)", table->name, table->format, formula,
-                 table->real_part == PART_EPS1 ? " of permittivity" : "", table->range[0], table->range[1],
-                 table->unit_assumed ? " (unit assumed)" : "", rule);
+  if (table->formula.number) PhraseAppend(&details, " with formula %d", table->formula.number);
+  if (table->real_part == PART_EPS1) PhraseAppend(&details, " of permittivity");
+  if (table->unit != UnitFind("um")) PhraseAppend(&details, " in %s", table->unit->name);
+  PhraseAppend(&details, ", %g to %g um%s", table->range[0], table->range[1],
+               table->unit_assumed ? " (unit assumed)" : "");
+  if (has_nodes) PhraseAppend(&details, ", %s interpolation", table->given.interpolation->name);
+  (void)snprintf(line, size, "%s (%s)", table->name, details.text);
 }

@@ -1,8 +1,8 @@
 /* One material's refractive index against the wavelength, as a file gives it. */
 #pragma once
 
-#include "format/rows.h"
-#include "format/units.h"
+#include "format/label.h"
+#include "material/curve.h"
 #include "material/formula.h"
 #include "material/material.h"
 
@@ -12,21 +12,19 @@ enum { MAX_TABLE_MEBIBYTES = 64 };
 typedef enum { PART_N, PART_K, PART_EPS1, PART_EPS2, PARTS } Part;
 extern const char *const PartNames[PARTS];
 
+/* What TableOptions say. */
 typedef struct {
-  PetscReal wavelength, value;
-  GlobalIndex line;
-} Node;
-
-typedef struct {
-  GlobalIndex count;
-  Node *nodes; /* by ascending wavelength */
-} Curve;
+  const Unit *unit; /* for a file that states none; or null */
+  const Interpolation *interpolation;
+  int column_count; /* 0 if the user names none */
+  Column columns[MAX_COLUMNS];
+} TableSettings;
 
 typedef struct Table_ {
   char *name;
   const char *format;
-  const Interpolation *interpolation;
-  const Unit *given_unit; /* by the user, for a file that states none; or null */
+  TableSettings given;
+  const Unit *unit;       /* of the abscissa last read */
   PetscBool unit_assumed; /* neither the file nor the user gave one */
   Curve curves[PARTS];
   Formula formula;    /* for n, in place of its curve */
@@ -34,8 +32,8 @@ typedef struct Table_ {
   PetscReal range[2]; /* um */
 } * Table;
 
-/* Refuses unknown names. The unit is null if none is given. */
-PetscErrorCode TableOptionsResolve(const TableOptions *, const Unit **, const Interpolation **);
+/* Refuses what is not known. The options may be null. */
+PetscErrorCode TableOptionsResolve(const TableOptions *, TableSettings *);
 
 /* Recognises the format by content. The name is for messages. A refusal leaves nothing to free. */
 PetscErrorCode TableCreate(const char *name, const char *bytes, size_t size, const TableOptions *, Warnings *, Table *);
@@ -43,14 +41,3 @@ PetscErrorCode TableDestroy(Table *);
 
 PetscErrorCode TableIndex(Table, PetscReal wavelength, Warnings *, PetscScalar *index);
 void TableDescribe(Table, char *line, size_t size);
-
-/* A reader that finds its format in the text sets table->format and adds the curves. */
-typedef PetscErrorCode (*TableReader)(Text, Warnings *, Table);
-PetscErrorCode TableReadYaml(Text, Warnings *, Table);
-PetscErrorCode TableReadDdscat(Text, Warnings *, Table);
-PetscErrorCode TableReadColumns(Text, Warnings *, Table);
-
-/* For readers: the unit that the file states, else the user's, else um. */
-PetscErrorCode TableChooseUnit(Table, const Unit *stated, Warnings *, const Unit **);
-/* For readers: column `value` of the rows against column `abscissa`, which is in the unit. */
-PetscErrorCode TableAddCurve(Table, Part, const Rows *, int abscissa, const Unit *, int value);

@@ -17,7 +17,7 @@ static void LookUp(Table table, Warnings *warnings)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-  static const TableOptions options[] = {{NULL, NULL}, {NULL, "loglog"}, {"eV", NULL}};
+  static const TableOptions options[] = {{0}, {.interpolation = "loglog"}, {.unit = "eV"}};
   Warnings warnings = {0};
   Table table;
 

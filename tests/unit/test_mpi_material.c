@@ -53,8 +53,8 @@ static void AllRanksRefuseTogether(void **state PETSC_UNUSED)
 
   for (int i = 0; i < LENGTH_OF(cases); i++)
     assert_refused(MaterialCreate(PETSC_COMM_WORLD, cases[i][0], NULL, NULL, &material), cases[i][1]);
-  assert_refused(MaterialCreate(PETSC_COMM_WORLD, "1.5", &(TableOptions){"inch", NULL}, NULL, &material), "'inch'");
-  assert_refused(MaterialCreate(PETSC_COMM_WORLD, "1.5", &(TableOptions){NULL, "cubic"}, NULL, &material),
+  assert_refused(MaterialCreate(PETSC_COMM_WORLD, "1.5", &(TableOptions){.unit = "inch"}, NULL, &material), "'inch'");
+  assert_refused(MaterialCreate(PETSC_COMM_WORLD, "1.5", &(TableOptions){.interpolation = "cubic"}, NULL, &material),
                  "linear, loglog");
   assert_refused(MaterialCreateConstant((const PetscScalar[3]){1.5, NAN, 1.5}, &material), "must be finite");
 }

@@ -1,6 +1,7 @@
 /* Material tables in all their forms. */
 #include "support/harness.h"
 
+#include "base/phrase.h"
 #include "material/table.h"
 
 /* The warnings stay with the caller. */
@@ -16,7 +17,7 @@ static PetscErrorCode Look(const char *text, TableOptions options, PetscReal wav
   PetscFunctionReturn(code);
 }
 
-static const TableOptions Defaults = {NULL, NULL};
+static const TableOptions Defaults = {0};
 
 /* Each has m = 2 + 0.5i, or eps = 3.75 + 2i, at 0.5 um. */
 static void EveryFormGivesTheSameIndex(void **state PETSC_UNUSED)
@@ -51,6 +52,24 @@ static void EveryFormGivesTheSameIndex(void **state PETSC_UNUSED)
       "Title;;;;\n1;-2;-3;0;0\nwave(nm);n-1;k;;\n500;1;0,5;;\n",
       "DATA:\n- type: tabulated nk\n  data: |\n    0.4 1.9 0.4\n    0.6 2.1 0.6\nCONDITIONS:\n  data: 1\n",
       tabbed_yaml,
+      "wl,n-1,k\n0.5,1,0.5\n",
+      "# lamda [mu]   n - 1   k\n0.5 1 0.5\n",
+      "wavelength n minus 1 k\n0.5 1 0.5\n",
+      "w(micron) Re(eps-1) Im(eps)\n0.5 2.75 2\n",
+      "# 1: wavelength (nm) 2: k 3: n\n500 0.5 2\n",
+      "# Gold: wavelength k n\n0.5 0.5 2\n",
+      "Wave number (1/cm), n_Au, k at 300 K\n0,9,0\n20000,2,0.5\n",
+      "cm-1 microns real imaginary\n20000 0.5 2 0.5\n",
+      "wl n n_err k k_err\n0.5 2 9 0.5 9\n",
+      "WavelengthNm nr ni\n500 2 0.5\n",
+      "# N-BK7 by M. Smith and K. N. Jones, 0.2-2 mm thick\n0.5 2 0.5\n",
+      "# index and extinction, wavelength in nm\n500 2 0.5\n",
+      "# optool\n 2 3.3\n0.4 1.9 0.4\n0.6 2.1 0.6\n",
+      "Dust\n0.1 = radius (micron)\n20 = T (K)\n1 = rows\nwave(um) eps_1-1 eps_2 Re(n)-1 Im(n)\n0.5 9 9 1 0.5\n",
+      "#FORMAT = k dk Wavn n\nNaN 0 25000 2\n0.5 9 20000 NaN\n0.5 9 12500 2\n",
+      "Title\n1 2 3 0 0\n1 2 3\n0.4 1.9 0.4 Smith, 1998; Jones\n0.5 2 0.5 7 8\n0.6 2.1 0.6\n",
+      "1.5 0.1\n1 2 3 0 0\n300 K 1 2 3\n0.5 2 0.5\n",
+      "Title\n1 2 3 0 0\nAngstrom Sciences film\n0.5 2 0.5\n",
   };
   PetscScalar index;
 
@@ -59,7 +78,7 @@ static void EveryFormGivesTheSameIndex(void **state PETSC_UNUSED)
     if (Look(forms[i], Defaults, 0.5, &warnings, &index) || cabs(index - PetscCMPLX(2, 0.5)) > 1e-12 || warnings.count)
       fail_msg("misread: %s", forms[i]);
   }
-  assert_ok(Look("500 2 0.5", (TableOptions){"nm", NULL}, 0.5, NULL, &index));
+  assert_ok(Look("500 2 0.5", (TableOptions){.unit = "nm"}, 0.5, NULL, &index));
   assert_near(index, PetscCMPLX(2, 0.5), 0);
   assert_ok(Look("wl eps1 eps2\n0.5 -4 -0.0", Defaults, 0.5, NULL, &index));
   assert_near(index, PetscCMPLX(0, 2), 0);
@@ -68,19 +87,34 @@ static void EveryFormGivesTheSameIndex(void **state PETSC_UNUSED)
 static void DoubtfulTablesAreRefusedByLine(void **state PETSC_UNUSED)
 {
   static const char *const cases[][2] = {
-      {"", "no rows of numbers"},
+      {"", "unknown format"},
+      {"v 0 0 1\nv 1 0 0\n", "the known formats are: refractiveindex.info YAML, "},
       {"1 2 0\n2 2 0\n", "covers 1 to 2 um, not the wavelength 0.5 um"},
       {"300 2 0\n900 2 0\n", "-material_unit nm"},
       {"wl(um) n k\n1e-4 2 0\n1e-3 2 0\n", "if you meant nm"},
       {"0.4 2 0\n0.6 2 0\n0.5 2 0\n", "line 3: out of order"},
       {"0.4 2 0\n0.5 2 0\n0.5 3 0\n", "line 3: n at 0.5 um differs from that on line 2"},
-      {"0 2 0\n1 2 0\n", "line 1: 0 gives no positive"},
+      {"0 2 0\n1 2 0\n", "line 1: gives no positive"},
       {"0.5 -2 1\n", "line 1: n is negative"},
       {"0.5 2 1 7\n", "line 1: 4 columns need a header"},
       {"Dielectric function of a glass\n0.5 2 1\n", "line 1: the columns may hold index or permittivity"},
       {"wl,R,T\n0.5,0.2,0.1\n", "line 1: the column 'R'"},
       {"wl,n,alpha\n0.5,2,1\n", "line 1: the column 'alpha'"},
-      {"wl,n-1,k\n0.5,2,1\n", "line 1: the column 'n-1'"},
+      {"wl,n-2,k\n0.5,2,1\n", "line 1: the column 'n-2'"},
+      {"wl,n,k*1000\n0.5,2,1\n", "line 1: the column 'k*1000'"},
+      {"wl,n,k (1e-9)\n0.5,2,1\n", "line 1: the column 'k (1e-9)'"},
+      {"wl,n,-k\n0.5,2,1\n", "line 1: the column '-k'"},
+      {"wl n log k\n0.5 2 1\n", "line 1"},
+      {"wl,n squared,k\n0.5,2,1\n", "line 1: the column 'n squared'"},
+      {"wl,n,extinction (1/cm)\n0.5,2,1\n", "line 1: the column 'extinction (1/cm)'"},
+      {"wl (inch),n,k\n0.5,2,1\n", "needs a unit"},
+      {"angle,n,k\n0.5,2,1\n", "line 1: no column is a wavelength"},
+      {"# the second column is n - 1\n0.5 2 1\n", "line 1: a column may hold n or n - 1"},
+      {"# first the wavelength, then k and then n\n0.5 2 1\n", "line 1: k may come before n"},
+      {"0.4 1 1\n0.5 1 1\n0.6 -1 1\n0.7 -2 1\n0.8 -3 1\n", "n is negative in many rows"},
+      {"#FORMAT=WAVL N ALPHA\n0.5 2 1\n", "line 1: 'ALPHA'"},
+      {"#FORMAT=WAVL N K\n0.5 2\n", "line 2: expected 3 numbers"},
+      {"Title\n1 2 3 0 0\nwave\n0.4 2 0\n0.5 2 0.1x more\n", "line 5: '0.1x'"},
       {"wl,n,k\n0.5,2,\n", "line 1: the header names 3 columns, but line 2 has 2"},
       {"wl,n_o,k_o,n_e,k_e\n0.5,2,1,3,1\n", "n is given a second time"},
       {"wl,k\n0.5,2\n", "no real part"},
@@ -145,17 +179,22 @@ static void GuessesAreNoted(void **state PETSC_UNUSED)
     PetscReal wavelength, k;
     const char *note;
   } cases[] = {
-      {"1 2 0.4\n4 2 0.1\n",
-       {NULL, NULL},
-       2,
-       0.3,
-       "sparse from 1 to 4 um: midway, k is 0.25 by linear and 0.16 by loglog"},
-      {"1 2 0.4\n4 2 0.1\n", {NULL, "loglog"}, 2, 0.2, "using loglog"},
-      {"1 2\n4 2\n", {NULL, NULL}, 2, 0, "gives no k"},
-      {"300 2 1\n900 2 1\n", {NULL, NULL}, 500, 1, "looks like nm"},
-      {"wl(um) n k\n2 2 1\n", {"nm", NULL}, 2, 1, "has its own unit, um"},
-      {"Title\n1 2 3 0 0\nE(eV) n k\n2 2 1\n", {NULL, NULL}, 2, 1, "column 1 is read as a wavelength"},
-      {"Title\n1 -2 3 0 0\nwave\n2 1 1\n", {NULL, NULL}, 2, 1, "column 2 holds n - 1"},
+      {"1 2 0.4\n4 2 0.1\n", {0}, 2, 0.3, "sparse from 1 to 4 um: midway, k is 0.25 by linear and 0.16 by loglog"},
+      {"1 2 0.4\n4 2 0.1\n", {.interpolation = "loglog"}, 2, 0.2, "using loglog"},
+      {"1 2\n4 2\n", {0}, 2, 0, "gives no k"},
+      {"300 2 1\n900 2 1\n", {0}, 500, 1, "looks like nm"},
+      {"wl(um) n k\n2 2 1\n", {.unit = "nm"}, 2, 1, "has its own unit, um"},
+      {"Title\n1 2 3 0 0\nE(eV) n k\n2 2 1\n", {0}, 2, 1, "column 1 is read as a wavelength"},
+      {"Title\n1 -2 3 0 0\nwave\n2 1 1\n", {0}, 2, 1, "column 2 holds n - 1"},
+      {"Title\n1 2 3 0 0\nwave n-1 k\n2 2 1\n", {0}, 2, 1, "though its caption is 'n-1'"},
+      {"Title\n1 2 3 0 0\n2 2 1\n3 2 1\n4 2 1\n", {0}, 2, 1, "line 3: DDSCAT skips this line"},
+      {"3 3.3\n2 2 1\n3 2 1\n", {0}, 2, 1, "2 rows follow, not 3"},
+      {"Welle [nm]  n  k\n2000 2 1\n", {0}, 2, 1, "'Welle [nm]' is read as the light's wavelength in nm"},
+      {"# Angstrom Sciences film\n2 2 1\n", {0}, 2, 1, "line 1: angstrom is mentioned, but not taken"},
+      {"# thickness in nm\n2 2 1\n", {0}, 2, 1, "line 1: nm is mentioned, but not taken"},
+      {"# wavelength in nm\n# wavelength in um\n2 2 1\n", {0}, 2, 1, "line 1: nm is mentioned"},
+      {"# against the photon energy\n2 2 1\n", {0}, 2, 1, "line 1: energy is mentioned"},
+      {"# made from n-1\nwl n k\n2 2 1\n", {0}, 2, 1, "nothing is added"},
   };
 
   for (int i = 0; i < LENGTH_OF(cases); i++) {
@@ -165,6 +204,79 @@ static void GuessesAreNoted(void **state PETSC_UNUSED)
     assert_near(index, PetscCMPLX(2, cases[i].k), 1e-15);
     assert_true(warnings.count == 1 && strstr(warnings.lines[0], cases[i].note));
     assert_ok(WarningsClear(&warnings));
+  }
+}
+
+/* Each row has n = 2 at the wavelength that is listed, or n = -2 if that is marked with an n. */
+static void SlipsAreRefusedOnlyNearby(void **state PETSC_UNUSED)
+{
+  static const struct {
+    const char *rows, *slip;
+    const char *refused; /* at 1, 1.5, 2 and on to 9 um */
+  } cases[] = {
+      {"1 2 3 5 4 6 7 8 9", "line 5: out of order", ".....xxxxx......."},
+      {"9 8 7 6 4 5 3 2 1", "line 6: out of order", ".....xxxxx......."},
+      {"1 2 3 4 5 6 1.5 8 9", "line 7: out of order", ".x.........xxx..."},
+      {"1 2 30 4 5 6 7 8 9", "line 3: out of order", "...xxx..........."},
+      {"1 2 3 4 5 6 4 5 6 7 8 9", "line 7: out of order", ".....xxxxxxx....."},
+      {"1 2 3 4 5 6 7 n8 9", "line 8: n is negative", ".............xxx."},
+      {"1 2 0 4 5 6 7 8 9", "line 3: gives no positive", "...xxx..........."},
+  };
+
+  for (int i = 0; i < LENGTH_OF(cases); i++) {
+    char copy[64], *rows[16];
+    Phrase text = {""};
+    (void)snprintf(copy, sizeof copy, "%s", cases[i].rows);
+    const int count = TextSplit(copy, " ", LENGTH_OF(rows), rows);
+    for (int n = 0; n < count; n++) {
+      const PetscBool is_negative = *rows[n] == 'n';
+      PhraseAppend(&text, "%s %d 0\n", rows[n] + is_negative, is_negative ? -2 : 2);
+    }
+    for (int n = 0; cases[i].refused[n]; n++) {
+      Warnings warnings = {0};
+      PetscScalar index;
+      if (cases[i].refused[n] == 'x') {
+        assert_refused(Look(text.text, Defaults, 1 + 0.5 * n, NULL, &index), cases[i].slip);
+        continue;
+      }
+      assert_ok(Look(text.text, Defaults, 1 + 0.5 * n, &warnings, &index));
+      assert_near(index, 2, 0);
+      assert_true(warnings.count == 1 && strstr(warnings.lines[0], cases[i].slip));
+      assert_ok(WarningsClear(&warnings));
+    }
+  }
+}
+
+static void SampleFilesGiveTheirValues(void **state PETSC_UNUSED)
+{
+  static const struct {
+    const char *name, *format;
+    PetscReal n, k; /* at 0.55 um */
+    const char *warning;
+  } cases[] = {
+      {"n_minus_1_unknown_abscissa.dat", "plain columns", 1.68, 0.03, NULL},
+      {"wavelengths_in_cm.lnk", "plain columns", 2.1, 0.03, "would then start at 0.01 nm"},
+      {"optool_count_density.lnk", "optool table", 1.68, 0.03, NULL},
+      {"draine_minus_one.dat", "Draine table", 1.68, 0.03, NULL},
+      {"aria_errors.ri", "ARIA table", 1.55, 0.001, NULL},
+      {"ddscat_row_remark.tab", "DDSCAT table", 2.04, 0.01, NULL},
+      {"ddscat_one_row_out_of_order.tab", "DDSCAT table", 0.4, 2.4, "line 5: out of order"},
+  };
+
+  for (int i = 0; i < LENGTH_OF(cases); i++) {
+    Warnings warnings = {0};
+    char *bytes;
+    size_t size;
+    Table table;
+    PetscScalar index;
+    assert_ok(FileRead(PhraseOf("tests/data/materials/%s", cases[i].name).text, &bytes, &size));
+    assert_ok(TableCreate(cases[i].name, bytes, size, NULL, &warnings, &table));
+    assert_ok(TableIndex(table, 0.55, &warnings, &index));
+    assert_string_equal(table->format, cases[i].format);
+    assert_near(index, PetscCMPLX(cases[i].n, cases[i].k), 1e-15);
+    assert_int_equal(warnings.count, cases[i].warning != NULL);
+    if (cases[i].warning) assert_non_null(strstr(warnings.lines[0], cases[i].warning));
+    assert_ok(TableDestroy(&table) || PetscFree(bytes) || WarningsClear(&warnings));
   }
 }
 
@@ -179,17 +291,21 @@ static void PublicTablesGiveTheirKnownValues(void **state PETSC_UNUSED)
       {"diel_gold.tab", {0}, 99, 0.3, 1.92072, 0.498455, 0.99817, 1.84623, 0},
       {"diel_gold.tab", {0}, 99, 0.3, 1.92072, 0.5, 0.970984, 1.861062, 1e-6},
       {"diel_Pt_eps.tab", {0}, 100, 0.30996, 1.23984, 0.49896, 1.867042, 3.387781, 1e-6},
-      {"diel_Cu_nm.txt", {"nm", NULL}, 49, 0.18785, 1.93725, 0.49594, 1.22, 2.564, 0},
+      {"diel_Cu_nm.txt", {.unit = "nm"}, 49, 0.18785, 1.93725, 0.49594, 1.22, 2.564, 0},
       {"diel_astrosil", {0}, 601, 0.1, 100, 0.5011873, 1.69295, 0.029762, 2e-5},
       {"rii_ice_Warren-2008.yml", {0}, 486, 0.0443, 2e6, 0.55, 1.311, 2.289e-9, 0},
       {"rii_ice_Warren-2008.yml", {0}, 486, 0.0443, 2e6, 3190, 1.7864, 3.21e-3, 2e-3},
-      {"rii_ice_Warren-2008.yml", {NULL, "loglog"}, 486, 0.0443, 2e6, 3190, 1.7864, 2.10e-3, 3e-3},
+      {"rii_ice_Warren-2008.yml", {.interpolation = "loglog"}, 486, 0.0443, 2e6, 3190, 1.7864, 2.10e-3, 3e-3},
       {"rii_water_Hale.yml", {0}, 169, 0.2, 200, 0.55, 1.333, 1.96e-9, 0},
       {"rii_Au_Johnson.yml", {0}, 49, 0.1879, 1.937, 0.55, 0.424149, 2.472051, 1e-6},
       {"rii_N-BK7_formula2.yml", {0}, 25, 0.3, 2.5, 0.5875618, 1.5168, 9.75e-9, 1e-5},
       {"rii_Ag_Johnson_twoblock.csv", {0}, 49, 0.1879, 1.937, 0.5486, 0.06, 3.586, 0},
       {"rii_Au_Johnson_3col.csv", {0}, 49, 0.1879, 1.937, 0.5486, 0.43, 2.455, 0},
       {"warren_IOP_2008_ASCIItable.dat", {0}, 486, 0.0443, 2e6, 0.55, 1.311, 2.289e-9, 0},
+      {"optool_astrosil.lnk", {0}, 837, 6.1992e-5, 123984, 0.5500621, 1.6904, 0.02986, 1e-4},
+      {"draine_callindex_sil.txt", {0}, 837, 6.1992e-5, 123984, 0.5500621, 1.6904, 0.02986, 1e-4},
+      {"dsharp_silicate.dat", {0}, 2641, 0.113045252, 12403.0447, 0.55, 1.671, 0.03021, 1e-4},
+      {"diel_Si3N4", {0}, 21, 0.2, 1.2, 0.97, 2.0109, 0.0077, 0},
   };
 
   for (int i = 0; i < LENGTH_OF(cases); i++) {
@@ -216,6 +332,7 @@ int main(int argc, char **argv)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(EveryFormGivesTheSameIndex),       cmocka_unit_test(DoubtfulTablesAreRefusedByLine),
       cmocka_unit_test(FormulasFollowTheirDefinitions),   cmocka_unit_test(GuessesAreNoted),
+      cmocka_unit_test(SlipsAreRefusedOnlyNearby),        cmocka_unit_test(SampleFilesGiveTheirValues),
       cmocka_unit_test(PublicTablesGiveTheirKnownValues),
   };
   return RUN_TESTS(argc, argv, tests);

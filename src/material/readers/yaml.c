@@ -1,5 +1,5 @@
 /* The YAML files of the refractiveindex.info database. Only the DATA list is read. */
-#include "material/table.h"
+#include "material/reader.h"
 
 #include "base/error.h"
 
@@ -22,7 +22,7 @@ typedef struct {
   Key key;            /* of the value to come; KEYS for one that is not read */
   char *values[KEYS]; /* of the entry at hand, each after as many line ends as put it on its line */
   GlobalIndex entry_line;
-  Rows rows;
+  Rows *rows;
 } Reader;
 
 static PetscErrorCode AppendLine(Reader *reader, int indent, const char *line)
@@ -55,10 +55,32 @@ static PetscBool HasTypeKey(const char *line)
   return TextIsOneOf(line, strcspn(line, " \t:\"'"), KeyNames[KEY_TYPE]) && strchr(line, ':');
 }
 
+static PetscBool StartsSection(const char *line)
+{
+  return (isalpha((unsigned char)*line) && strchr(line, ':')) || !strcmp(line, "...") || !strcmp(line, "---");
+}
+
+static PetscBool IsDataKey(const char *line) { return TextIsOneOf(line, strcspn(line, " \t:"), "DATA"); }
+
+static PetscErrorCode Recognize(Text text, PetscBool *found)
+{
+  PetscBool inside = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  while (!*found) {
+    char *line;
+    PetscCall(TextNextLine(text, &line));
+    if (!line) break;
+    if (StartsSection(line)) inside = IsDataKey(line);
+    *found = inside && HasTypeKey(line);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Copies the DATA section and blanks all other lines, so that no title or reference can spoil the file. */
 static PetscErrorCode CopyData(Text text, Reader *reader)
 {
-  PetscBool inside = PETSC_FALSE, found = PETSC_FALSE;
+  PetscBool inside = PETSC_FALSE;
 
   PetscFunctionBegin;
   for (;;) {
@@ -66,13 +88,10 @@ static PetscErrorCode CopyData(Text text, Reader *reader)
     PetscCall(TextNextLine(text, &line));
     if (!line) break;
     const char *start = line + strspn(line, " \t");
-    const PetscBool is_section =
-        (isalpha((unsigned char)*line) && strchr(line, ':')) || !strcmp(line, "...") || !strcmp(line, "---");
-    if (is_section) inside = TextIsOneOf(line, strcspn(line, " \t:"), "DATA");
-    found |= inside && HasTypeKey(start);
+    const PetscBool is_section = StartsSection(line);
+    if (is_section) inside = IsDataKey(line);
     PetscCall(AppendLine(reader, inside && !is_section ? Indentation(start) : 0, inside ? start : ""));
   }
-  if (found) reader->table->format = "refractiveindex.info file";
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,17 +102,17 @@ static PetscErrorCode ReadValueRows(Reader *reader, Key key, int least, int most
   PetscFunctionBegin;
   Require(value && value[strspn(value, " \n")], AT_LINE "the entry has no %.*s", name, reader->entry_line,
           (int)strcspn(KeyNames[key], " "), KeyNames[key]);
-  PetscCall(RowsClear(&reader->rows));
-  PetscCall(RowsParse(name, value, strlen(value), least, most, &reader->rows));
-  Require(key == KEY_DATA || reader->rows.count == 1, AT_LINE "expected one line of numbers", name,
-          reader->rows.lines[0]);
+  PetscCall(RowsClear(reader->rows));
+  PetscCall(RowsParse(name, value, strlen(value), least, most, reader->rows));
+  Require(key == KEY_DATA || reader->rows->count == 1, AT_LINE "expected one line of numbers", name,
+          reader->rows->lines[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode AddFormula(Reader *reader, int number)
 {
   Table table = reader->table;
-  const Rows *rows = &reader->rows;
+  const Rows *rows = reader->rows;
 
   PetscFunctionBegin;
   Require(!table->formula.number && !table->curves[PART_N].count, AT_LINE "n is given a second time", table->name,
@@ -108,18 +127,18 @@ static PetscErrorCode AddFormula(Reader *reader, int number)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddTabulated(Reader *reader, const Unit *unit, const char *parts)
+static PetscErrorCode AddTabulated(Reader *reader, const char *parts)
 {
   const int count = (int)strlen(parts);
 
   PetscFunctionBegin;
   PetscCall(ReadValueRows(reader, KEY_DATA, 1 + count, 1 + count));
   for (int i = 0; i < count; i++)
-    PetscCall(TableAddCurve(reader->table, strchr("nN", parts[i]) ? PART_N : PART_K, &reader->rows, 0, unit, 1 + i));
+    PetscCall(TableAddCurve(reader->table, strchr("nN", parts[i]) ? PART_N : PART_K, reader->rows, 0, 1 + i, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddEntry(Reader *reader, const Unit *unit)
+static PetscErrorCode AddEntry(Reader *reader)
 {
   char none[] = "", *words[2] = {none, none};
   const int count = TextSplit(reader->values[KEY_TYPE] ? reader->values[KEY_TYPE] : none, " \n", 2, words);
@@ -127,7 +146,7 @@ static PetscErrorCode AddEntry(Reader *reader, const Unit *unit)
 
   PetscFunctionBegin;
   if (count == 2 && !strcasecmp(words[0], "tabulated") && TextIsOneOf(words[1], strlen(words[1]), "nk n k")) {
-    PetscCall(AddTabulated(reader, unit, words[1]));
+    PetscCall(AddTabulated(reader, words[1]));
   } else {
     Require(count == 2 && !strcasecmp(words[0], "formula") && TextToInteger(words[1], &number) && number >= 1 &&
                 number <= FORMULAS,
@@ -159,7 +178,7 @@ static PetscErrorCode TakeScalar(Reader *reader, GlobalIndex line)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TakeEvent(Reader *reader, const Unit *unit)
+static PetscErrorCode TakeEvent(Reader *reader)
 {
   const yaml_event_type_t type = reader->event.type;
   const GlobalIndex line = (GlobalIndex)reader->event.start_mark.line + 1;
@@ -174,7 +193,7 @@ static PetscErrorCode TakeEvent(Reader *reader, const Unit *unit)
   if (reader->depth == ENTRY_DEPTH) {
     if (opens) reader->entry_line = line;
     if (type == YAML_SCALAR_EVENT) PetscCall(TakeScalar(reader, line));
-    if (type == YAML_MAPPING_END_EVENT) PetscCall(AddEntry(reader, unit));
+    if (type == YAML_MAPPING_END_EVENT) PetscCall(AddEntry(reader));
   }
   reader->depth -= type == YAML_MAPPING_END_EVENT || type == YAML_SEQUENCE_END_EVENT;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -191,33 +210,32 @@ static GlobalIndex ProblemLine(const Reader *reader)
 static PetscErrorCode Parse(Text text, Warnings *warnings, Reader *reader)
 {
   yaml_parser_t *parser = &reader->parser;
-  const Unit *unit;
 
   PetscFunctionBegin;
   PetscCall(CopyData(text, reader));
-  if (!reader->table->format) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TableChooseUnit(reader->table, UnitFind("um"), warnings, &unit));
+  PetscCall(TableChooseUnit(reader->table, UnitFind("um"), warnings));
   PetscCheck(yaml_parser_initialize(parser), PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory for a YAML parser");
   yaml_parser_set_input_string(parser, (const unsigned char *)reader->source, reader->size);
   while (reader->event.type != YAML_STREAM_END_EVENT) {
     yaml_event_delete(&reader->event);
     Require(yaml_parser_parse(parser, &reader->event), AT_LINE "not valid YAML: %s", reader->table->name,
             ProblemLine(reader), parser->problem ? parser->problem : "out of memory");
-    PetscCall(TakeEvent(reader, unit));
+    PetscCall(TakeEvent(reader));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TableReadYaml(Text text, Warnings *warnings, Table table)
+static PetscErrorCode Read(Text text, Rows *rows, Warnings *warnings, Table table)
 {
-  Reader reader = {.table = table};
+  Reader reader = {.table = table, .rows = rows};
 
   PetscFunctionBegin;
   const PetscErrorCode code = Parse(text, warnings, &reader);
   yaml_event_delete(&reader.event);
   yaml_parser_delete(&reader.parser);
   for (int key = 0; key < KEYS; key++) PetscCall(PetscFree(reader.values[key]));
-  PetscCall(RowsClear(&reader.rows));
   PetscCall(PetscFree(reader.source));
   PetscFunctionReturn(code);
 }
+
+const TableFormat YamlTable = {"refractiveindex.info YAML", PETSC_TRUE, Recognize, Read};
