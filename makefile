@@ -76,7 +76,7 @@ $(BUILD)/settings: FORCE
 # ---- The library and the program
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$1)
-FOLDERS := $(wildcard $(LAYERS:%=src/%) $(LAYERS:%=src/%/readers))
+FOLDERS := $(wildcard $(LAYERS:%=src/%) $(LAYERS:%=src/%/readers) src/particle/surface)
 OBJECTS := $(call objects,$(filter-out src/cli/main.c,$(wildcard $(FOLDERS:=/*.c))))
 API := $(filter $(BUILD)/src/api/%,$(OBJECTS))
 

@@ -1,4 +1,4 @@
-/* Each built-in shape: which points it holds, its bounding box and its volume. */
+/* Each built-in shape: which points it holds, its outlines, its bounding box and its volume. */
 #include "particle/solid.h"
 
 #include "base/error.h"
@@ -49,6 +49,18 @@ PetscErrorCode BuildEllipsoid(Solid *solid, Body *body)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+int SolidEllipsoids(const Body *body, PetscReal semi_axes[MAX_DOMAINS][3])
+{
+  const Solid *solid = body->parts;
+  const Dimensions *size = &solid->dimensions;
+
+  if (solid->locate != LocateInEllipsoid) return 0;
+  for (int layer = 0; layer < body->domains; layer++)
+    for (int axis = 0; axis < 3; axis++)
+      semi_axes[layer][axis] = size->radii[axis] * (layer ? size->fractions[layer - 1] : 1);
+  return body->domains;
+}
+
 PetscErrorCode BuildSphere(Solid *solid, Body *body)
 {
   for (int axis = 0; axis < 3; axis++) solid->dimensions.radii[axis] = solid->dimensions.radius;
@@ -68,6 +80,29 @@ static int LocateInSuperellipsoid(const Dimensions *size, const PetscReal p[3])
   return PowerNorm(across, p[2] / size->radii[2], 2 / size->exponents[1]) <= 1 ? 0 : OUTSIDE;
 }
 
+/* The curve |x|^power + |y|^power = 1, anticlockwise from +x. Its eighths are exact images of each other. */
+static void Superellipse(PetscReal power, PetscReal eighths, PetscReal point[2])
+{
+  const int nearest = (int)round(eighths / 2); /* of the axes, counted in quarter turns */
+  const PetscReal slope = eighths - 2 * nearest, norm = PowerNorm(1, fabs(slope), power);
+  const PetscReal sign = nearest % 4 < 2 ? 1 : -1;
+
+  point[nearest % 2] = sign / norm;
+  point[1 - nearest % 2] = (nearest % 2 ? -sign : sign) * slope / norm;
+}
+
+static void SuperellipsoidSection(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  Superellipse(2 / size->exponents[0], t, point);
+  for (int axis = 0; axis < 2; axis++) point[axis] *= size->radii[axis];
+}
+
+static void SuperellipsoidProfile(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  Superellipse(2 / size->exponents[1], t + 6, point);
+  point[1] *= size->radii[2];
+}
+
 static PetscReal Beta(PetscReal a, PetscReal b) { return tgamma(a) * tgamma(b) / tgamma(a + b); }
 
 PetscErrorCode BuildSuperellipsoid(Solid *solid, Body *body)
@@ -76,6 +111,11 @@ PetscErrorCode BuildSuperellipsoid(Solid *solid, Body *body)
   const PetscReal e = solid->dimensions.exponents[0], n = solid->dimensions.exponents[1];
 
   solid->locate = LocateInSuperellipsoid;
+  const PetscBool turns_off_z = e == n && e <= 2 && (radii[2] == radii[0] || radii[2] == radii[1]);
+  if (!turns_off_z) { /* outlines would lose such a turn */
+    solid->section = (Outline){SuperellipsoidSection, 8, PETSC_TRUE};
+    solid->profile = (Outline){SuperellipsoidProfile, 4, PETSC_TRUE};
+  }
   SetExtent(body, 2 * radii[0], 2 * radii[1], 2 * radii[2]);
   body->volume[0] = 2 * radii[0] * radii[1] * radii[2] * e * n * Beta(n / 2 + 1, n) * Beta(e / 2, e / 2);
   return PETSC_SUCCESS;
@@ -86,11 +126,20 @@ static int LocateInCylinder(const Dimensions *size, const PetscReal p[3])
   return Square(p[0]) + Square(p[1]) <= Square(size->radius) ? 0 : OUTSIDE;
 }
 
+static void SetPolar(PetscReal point[2], PetscReal radius, PetscReal turns)
+{
+  point[0] = radius * cos(2 * PETSC_PI * turns);
+  point[1] = radius * sin(2 * PETSC_PI * turns);
+}
+
+static void Circle(const Dimensions *size, PetscReal t, PetscReal point[2]) { SetPolar(point, size->radius, t / 4); }
+
 PetscErrorCode BuildCylinder(Solid *solid, Body *body)
 {
   const Dimensions *size = &solid->dimensions;
 
   solid->locate = LocateInCylinder;
+  solid->section = (Outline){Circle, 4, PETSC_TRUE};
   SetExtent(body, 2 * size->radius, 2 * size->radius, size->length);
   body->volume[0] = PETSC_PI * Square(size->radius) * size->length;
   return PETSC_SUCCESS;
@@ -102,11 +151,20 @@ static int LocateInCapsule(const Dimensions *size, const PetscReal p[3])
   return Square(p[0]) + Square(p[1]) + Square(into_cap) <= Square(size->radius) ? 0 : OUTSIDE;
 }
 
+/* The lower cap, the wall, and the upper cap. */
+static void CapsuleProfile(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  const PetscReal middle = t - 1.5, wall = PetscClipInterval(middle, -0.5, 0.5), cap = PETSC_PI / 2 * (middle - wall);
+  point[0] = sin(PETSC_PI / 2 - fabs(cap));
+  point[1] = size->length * wall + size->radius * sin(cap);
+}
+
 PetscErrorCode BuildCapsule(Solid *solid, Body *body)
 {
   PetscFunctionBegin;
   PetscCall(BuildCylinder(solid, body));
   solid->locate = LocateInCapsule;
+  solid->profile = (Outline){CapsuleProfile, 3, PETSC_TRUE};
   body->extent[2] += 2 * solid->dimensions.radius;
   body->volume[0] += BallVolume(solid->dimensions.radius);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -122,6 +180,14 @@ static int LocateInChebyshev(const Dimensions *size, const PetscReal p[3])
   const PetscReal across = sqrt(Square(p[0]) + Square(p[1])), r = sqrt(Square(across) + Square(p[2]));
   const PetscBool near_surface = fabs(r - size->radius) <= fabs(size->amplitude) * size->radius;
   return r <= (near_surface ? ChebyshevRadius(size, atan2(across, p[2])) : size->radius) ? 0 : OUTSIDE;
+}
+
+/* Each piece is a quarter of a wave. */
+static void ChebyshevProfile(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  const PetscReal theta = PETSC_PI * (1 - t / (2 * size->order)), radius = ChebyshevRadius(size, theta);
+  point[0] = radius / size->radius * sin(fmin(theta, PETSC_PI - theta));
+  point[1] = radius * cos(theta);
 }
 
 /* How far the surface reaches in the direction of a polar angle: a search over the meridian, then a finer one. */
@@ -151,6 +217,8 @@ PetscErrorCode BuildChebyshev(Solid *solid, Body *body)
   const PetscReal e = size->amplitude, width = 2 * ChebyshevReach(size, PETSC_PI / 2);
 
   solid->locate = LocateInChebyshev;
+  solid->section = (Outline){Circle, 4, PETSC_TRUE};
+  solid->profile = (Outline){ChebyshevProfile, 2 * n, PETSC_TRUE};
   solid->monotonic = PETSC_FALSE;
   solid->mirror[2] = n % 2 == 0;
   body->extent[0] = body->extent[1] = width;
@@ -165,11 +233,18 @@ PetscErrorCode BuildChebyshev(Solid *solid, Body *body)
 
 static int LocateInBox(const Dimensions *size PETSC_UNUSED, const PetscReal p[3] PETSC_UNUSED) { return 0; }
 
+static void Rectangle(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  point[0] = (t == 1 || t == 2 ? -0.5 : 0.5) * size->sides[0];
+  point[1] = (t == 2 || t == 3 ? -0.5 : 0.5) * size->sides[1];
+}
+
 PetscErrorCode BuildBox(Solid *solid, Body *body)
 {
   const PetscReal *sides = solid->dimensions.sides;
 
   solid->locate = LocateInBox;
+  solid->section = (Outline){Rectangle, 4, PETSC_FALSE};
   SetExtent(body, sides[0], sides[1], sides[2]);
   body->volume[0] = sides[0] * sides[1] * sides[2];
   return PETSC_SUCCESS;
@@ -197,12 +272,20 @@ static int LocateInPrism(const Dimensions *size, const PetscReal p[3])
   return PolygonRadius(size->corners, p[0], p[1]) <= size->radius ? 0 : OUTSIDE;
 }
 
+static void RegularPolygon(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  SetPolar(point, size->radius, t / size->corners);
+}
+
+static void Hexagon(const Dimensions *size, PetscReal t, PetscReal point[2]) { SetPolar(point, size->radius, t / 6); }
+
 PetscErrorCode BuildPrism(Solid *solid, Body *body)
 {
   const Dimensions *size = &solid->dimensions;
   const PetscReal n = size->corners, step = 2 * PETSC_PI / n, radius = size->radius;
 
   solid->locate = LocateInPrism;
+  solid->section = (Outline){RegularPolygon, (int)n, PETSC_FALSE};
   solid->mirror[0] = solid->monotonic = (int)n % 2 == 0;
   SetBounds(solid, body, 0, radius * cos(floor(n / 2) * step), radius);
   body->extent[1] = 2 * radius * sin(round(n / 4) * step);
@@ -219,6 +302,13 @@ static int LocateInColumn(const Dimensions *size, const PetscReal p[3])
   return p[2] <= size->length / 2 - size->cavity_depth * (1 - level) ? 0 : CAVITY;
 }
 
+static void ColumnProfile(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  const PetscReal end = size->length / 2, apex = end - size->cavity_depth;
+  const PetscReal corners[4][2] = {{0, -apex}, {1, -end}, {1, end}, {0, apex}};
+  memcpy(point, corners[(int)t], sizeof corners[0]);
+}
+
 PetscErrorCode BuildHexagonalPrism(Solid *solid, Body *body)
 {
   const Dimensions *size = &solid->dimensions;
@@ -227,6 +317,8 @@ PetscErrorCode BuildHexagonalPrism(Solid *solid, Body *body)
   Require(size->cavity_depth <= size->length / 2, "-shape_cavity_depth is %g um, more than half of -shape_length",
           size->cavity_depth);
   solid->locate = LocateInColumn;
+  solid->section = (Outline){Hexagon, 6, PETSC_FALSE};
+  solid->profile = (Outline){ColumnProfile, 3, PETSC_FALSE};
   SetExtent(body, 2 * size->radius, SQRT3 * size->radius, size->length);
   body->volume[0] = PolygonArea(6, size->radius) * (size->length - 2 * size->cavity_depth / 3);
   if (size->cavity_depth > 0) body->thickness = PetscMin(size->radius, size->length) / 2;
@@ -252,6 +344,19 @@ static int LocateInRosette(const Dimensions *size, const PetscReal p[3])
   return OUTSIDE;
 }
 
+static void BulletProfile(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  const PetscReal tip = TipLength(size->radius), end = tip + size->length;
+  const PetscReal corners[4][2] = {{0, 0}, {1, tip}, {1, end}, {0, end}};
+  memcpy(point, corners[(int)t], sizeof corners[0]);
+}
+
+static void PlaceBullet(int bullet, PetscReal point[3])
+{
+  const PetscReal turned[3] = {BulletSign(bullet) * point[2], point[0], BulletSign(bullet) * point[1]};
+  for (int n = 0; n < 3; n++) point[(BulletAxis(bullet) + n) % 3] = turned[n];
+}
+
 PetscErrorCode BuildRosette(Solid *solid, Body *body)
 {
   const Dimensions *size = &solid->dimensions;
@@ -261,6 +366,10 @@ PetscErrorCode BuildRosette(Solid *solid, Body *body)
   PetscReal bounds[3][2] = {{0}}; /* the reach along each axis, forwards and backwards */
 
   solid->locate = LocateInRosette;
+  solid->section = (Outline){Hexagon, 6, PETSC_FALSE};
+  solid->profile = (Outline){BulletProfile, 3, PETSC_FALSE};
+  solid->copies = bullets;
+  solid->place = PlaceBullet;
   solid->monotonic = PETSC_FALSE;
   if (bullets % 2) solid->mirror[BulletAxis(bullets - 1)] = PETSC_FALSE;
   for (int bullet = 0; bullet < bullets; bullet++)
@@ -291,11 +400,31 @@ static int LocateInKoch(const Dimensions *size, const PetscReal p[3])
   return v <= 0 ? 0 : OUTSIDE;
 }
 
+/* Its pieces are the 12 sides of the star that the first step makes. Each step replaces a side by four. */
+static void KochCurve(const Dimensions *size, PetscReal t, PetscReal point[2])
+{
+  const PetscScalar peak = 0.5 - SQRT3 / 6 * I, corners[5] = {0, 1.0 / 3, peak, 2.0 / 3, 1};
+  int side = (int)t;
+  PetscScalar start = size->radius * (side % 2 ? 1 / SQRT3 : 1) * cexp(I * PETSC_PI * side / 6);
+  PetscScalar chord = size->radius * (side % 2 ? 1 : 1 / SQRT3) * cexp(I * PETSC_PI * (side + 1) / 6) - start;
+
+  t -= side;
+  for (int step = 1; step < size->order && t > 0; step++) {
+    side = (int)(4 * t);
+    t = 4 * t - side;
+    start += chord * corners[side];
+    chord *= corners[side + 1] - corners[side];
+  }
+  point[0] = creal(start + t * chord);
+  point[1] = cimag(start + t * chord);
+}
+
 PetscErrorCode BuildKoch(Solid *solid, Body *body)
 {
   const Dimensions *size = &solid->dimensions;
 
   solid->locate = LocateInKoch;
+  solid->section = (Outline){KochCurve, 12, PETSC_TRUE};
   solid->monotonic = PETSC_FALSE;
   SetExtent(body, 2 * size->radius, SQRT3 * size->radius, size->length);
   body->volume[0] = PolygonArea(3, size->radius) * (8 - 3 * pow(4.0 / 9, size->order)) / 5 * size->length;

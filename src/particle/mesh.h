@@ -13,15 +13,19 @@ enum { SLIVER = 256 };
 /* Measured from the centre of the box. */
 typedef struct {
   int32_t corner[3][3];
+  int16_t domain, layer; /* each domain is a layer, and later layers cover earlier ones */
 } Triangle;
 
-/* Makes a body of triangles, given as nine coordinates each; refuses an open surface. `name` is the file's. */
-PetscErrorCode MeshCreate(const char *name, GlobalIndex count, const PetscReal coordinates[], Warnings *, Body *);
+/* Makes a body of triangles, given as nine coordinates each; refuses an open surface. `name` is the file's.
+   With `domains`, one for each triangle, those of each domain are a closed surface of their own. Where these overlap,
+   the one that encloses less gives the material, and among equals the higher domain. */
+PetscErrorCode MeshCreate(const char *name, GlobalIndex count, const PetscReal coordinates[],
+                          const unsigned char domains[], Warnings *, Body *);
 
 /* These two are for a body whose parts are triangles, sorted by their lowest z. */
 PetscErrorCode MeshVoxelize(const Body *, const Grid *, Lattice *);
 
-/* Volumes found with rays x rays lines along x. */
+/* Volumes of one layer, found with rays x rays lines along x. */
 typedef struct {
   PetscReal covered; /* of the space inside the surface */
   PetscReal net;     /* the same, counted as often as the surface winds around it, with that sign */

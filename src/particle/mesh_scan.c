@@ -1,4 +1,5 @@
 /* Rays along x through a mesh. A point is inside where the surface winds around it, so overlapping parts unite.
+   Each layer is taken on its own, and painted over those before it.
 
    A ray that meets an edge or a vertex is taken as passing it by an infinitesimal step, and so crosses exactly one of
    the triangles there. It is traced with that step and with the opposite one, so that neither side is favoured. */
@@ -12,6 +13,7 @@
 typedef struct {
   PetscReal x;
   int row;
+  int16_t layer, domain;
   signed char turn[2]; /* what it adds to the winding number, with each of the two steps */
 } Crossing;
 
@@ -83,7 +85,7 @@ static PetscErrorCode AddCrossings(Scanner *scanner, const Triangle *triangle, I
 {
   PetscFunctionBegin;
   for (int row = rows.first; row <= rows.last; row++) {
-    Crossing crossing = {.row = row};
+    Crossing crossing = {.row = row, .layer = triangle->layer, .domain = triangle->domain};
     if (!Cross(triangle, llround(GridCoordinate(&scanner->rows, 1, row)), z, &crossing)) continue;
     if (scanner->crossed == scanner->room) {
       scanner->room = 2 * scanner->room + 256;
@@ -97,10 +99,11 @@ static PetscErrorCode AddCrossings(Scanner *scanner, const Triangle *triangle, I
 static int CompareCrossings(const void *first, const void *second)
 {
   const Crossing *a = first, *b = second;
-  return a->row != b->row ? a->row - b->row : (a->x > b->x) - (a->x < b->x);
+  if (a->row != b->row) return a->row - b->row;
+  return a->layer != b->layer ? a->layer - b->layer : (a->x > b->x) - (a->x < b->x);
 }
 
-/* Finds the crossings in a plane above the previous one, in the order of rows and then of x. */
+/* Finds the crossings in a plane above the previous one, in the order of rows, layers and x. */
 static PetscErrorCode ScanPlane(Scanner *scanner, int64_t z)
 {
   size_t kept = 0;
@@ -121,25 +124,39 @@ static PetscErrorCode ScanPlane(Scanner *scanner, int64_t z)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The surface is closed, so the winding numbers are 0 again at the end of each row. */
-static PetscErrorCode AddPlane(const Scanner *scanner, int k, LatticeBuilder *builder)
+/* Writes the domain + 1 into the cells of a row, and gives a range that holds all those. Each layer is closed, so the
+   winding numbers are 0 again after its last crossing. */
+static IndexRange PaintRow(const Grid *grid, const Crossing *begin, const Crossing *end, unsigned char cells[])
 {
-  int winding[2] = {0, 0}, row = -1, first_free = 0;
+  IndexRange painted = {grid->size[0], -1};
+  int winding[2] = {0, 0};
   PetscReal entry = 0;
 
-  PetscFunctionBegin;
-  for (size_t n = 0; n < scanner->crossed; n++) {
-    const Crossing *crossing = &scanner->crossings[n];
-    if (crossing->row != row) first_free = 0;
-    row = crossing->row;
+  for (const Crossing *crossing = begin; crossing < end; crossing++) {
     if (!winding[0] && !winding[1]) entry = crossing->x;
     for (int step = 0; step < 2; step++) winding[step] += crossing->turn[step];
     if (winding[0] || winding[1] || crossing->x - entry < SLIVER) continue;
-    const IndexRange inside = GridRange(&scanner->rows, 0, entry - MARGIN, crossing->x + MARGIN);
-    const int start = PetscMax(inside.first, first_free);
-    if (start > inside.last) continue;
-    first_free = inside.last + 1;
-    PetscCall(LatticeBuilderAdd(builder, row, k, (Run){start, first_free - start, 0}));
+    const IndexRange inside = GridRange(grid, 0, entry - MARGIN, crossing->x + MARGIN);
+    if (inside.first > inside.last) continue;
+    memset(cells + inside.first, crossing->domain + 1, inside.last - inside.first + 1);
+    painted = (IndexRange){PetscMin(painted.first, inside.first), PetscMax(painted.last, inside.last)};
+  }
+  return painted;
+}
+
+/* `cells` is an empty row, and is left so. */
+static PetscErrorCode AddPlane(const Scanner *scanner, int k, unsigned char cells[], LatticeBuilder *builder)
+{
+  PetscFunctionBegin;
+  for (size_t first = 0, end = 0; first < scanner->crossed; first = end) {
+    const int row = scanner->crossings[first].row;
+    while (end < scanner->crossed && scanner->crossings[end].row == row) end++;
+    const IndexRange painted = PaintRow(&scanner->rows, scanner->crossings + first, scanner->crossings + end, cells);
+    for (int start = painted.first, stop = start; start <= painted.last; start = stop) {
+      while (stop <= painted.last && cells[stop] == cells[start]) stop++;
+      if (cells[start]) PetscCall(LatticeBuilderAdd(builder, row, k, (Run){start, stop - start, cells[start] - 1}));
+      memset(cells + start, 0, stop - start);
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -149,16 +166,19 @@ PetscErrorCode MeshVoxelize(const Body *body, const Grid *grid, Lattice *lattice
   Grid in_quanta = *grid;
   LatticeBuilder builder;
   Scanner scanner;
+  unsigned char *cells;
 
   PetscFunctionBegin;
+  PetscCall(PetscCalloc1(grid->size[0], &cells));
   in_quanta.spacing *= SHRINK / MeshQuantum(body);
   PetscCall(ScannerBegin(body, in_quanta, &scanner));
   PetscCall(LatticeBuilderBegin(grid->size, &builder));
   for (int k = 0; k < grid->size[2]; k++) {
     PetscCall(ScanPlane(&scanner, llround(GridCoordinate(&in_quanta, 2, k))));
-    PetscCall(AddPlane(&scanner, k, &builder));
+    PetscCall(AddPlane(&scanner, k, cells, &builder));
   }
   *lattice = LatticeBuilderEnd(&builder);
+  PetscCall(PetscFree(cells));
   PetscCall(ScannerEnd(&scanner));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

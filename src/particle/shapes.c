@@ -168,6 +168,7 @@ static PetscErrorCode BuildBody(ShapeBuilder build, Solid *solid, Body *body)
   PetscFunctionBegin;
   *body = (Body){.thickness = INFINITY, .domains = 1, .part_bytes = sizeof *solid};
   solid->monotonic = solid->mirror[0] = solid->mirror[1] = solid->mirror[2] = PETSC_TRUE;
+  solid->copies = 1;
   PetscCall(build(solid, body));
   for (int axis = 0; axis < 3; axis++) body->thickness = PetscMin(body->thickness, body->extent[axis]);
   PetscCall(PetscMalloc(sizeof *solid, &body->parts));

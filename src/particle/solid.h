@@ -16,16 +16,33 @@ enum { OUTSIDE = -1, CAVITY = -2 };
 /* Tells a point's domain, or OUTSIDE or CAVITY. */
 typedef int (*Locator)(const Dimensions *, const PetscReal point[3]);
 
+/* A point of a plane curve. */
+typedef void (*Curve)(const Dimensions *, PetscReal t, PetscReal point[2]);
+
+/* A curve from t = 0 to `pieces`, with its corners at whole t. A curved piece must bulge at its middle, if anywhere. */
+typedef struct {
+  Curve curve;
+  int pieces;
+  PetscBool curved;
+} Outline;
+
 typedef struct {
   Dimensions dimensions;
   Locator locate;
   PetscReal center[3]; /* of the bounding box, in the locator's coordinates */
   PetscBool mirror[3]; /* only the positive side of each such plane is located */
   PetscBool monotonic; /* along a row, going away from x = 0, no answer of the locator comes back */
+
+  /* The surface, for fitted boundaries. Without a section it is found from the locator, which suits a smooth shape
+     whose surface can all be seen from its centre, and layers of that kind around each other. */
+  Outline section; /* (x, y), closed and anticlockwise */
+  Outline profile; /* (factor on the section, z), from the axis up to the axis; without one the shape is a prism */
+  int copies;      /* of that surface, which do not overlap */
+  void (*place)(int copy, PetscReal point[3]); /* turns a point into a copy, if there are several */
 } Solid;
 
-/* Completes a solid that has its dimensions and is preset to three mirrors and monotonic, and describes its body,
-   which is preset to one domain. The thickness is never taken as more than the least extent. */
+/* Completes a solid that has its dimensions and is preset to three mirrors, monotonic and one copy, and describes
+   its body, which is preset to one domain. The thickness is never taken as more than the least extent. */
 typedef PetscErrorCode (*ShapeBuilder)(Solid *, Body *);
 
 PetscErrorCode BuildSphere(Solid *, Body *);
@@ -40,5 +57,7 @@ PetscErrorCode BuildHexagonalPrism(Solid *, Body *);
 PetscErrorCode BuildRosette(Solid *, Body *);
 PetscErrorCode BuildKoch(Solid *, Body *);
 
-/* For a body whose parts are one Solid. */
+/* These are for a body whose parts are one Solid. The first gives the number of its layers if it is an ellipsoid, with
+   their semi-axes from the outermost on, and else 0. */
+int SolidEllipsoids(const Body *, PetscReal semi_axes[MAX_DOMAINS][3]);
 PetscErrorCode SolidVoxelize(const Body *, const Grid *, Lattice *);

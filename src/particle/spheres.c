@@ -45,11 +45,11 @@ static PetscReal HalfChord(const Sphere *sphere, PetscReal y, PetscReal z)
   return square < 0 ? -1 : sqrt(square);
 }
 
-static PetscBool Overlap(const Sphere *a, const Sphere *b)
+static PetscBool Overlap(const Sphere *a, const Sphere *b, PetscReal swell)
 {
   PetscReal square = 0;
   for (int axis = 0; axis < 3; axis++) square += PetscSqr(a->center[axis] - b->center[axis]);
-  return square * SWELL < PetscSqr(a->radius + b->radius);
+  return square * SWELL < PetscSqr(swell * (a->radius + b->radius));
 }
 
 typedef struct {
@@ -62,52 +62,89 @@ static int CompareSpans(const void *a, const void *b)
   return CompareReals(((const Span *)a)->low, ((const Span *)b)->low);
 }
 
-typedef struct {
-  int covered, cover;
-} Pair;
-
 static int ComparePairs(const void *a, const void *b)
 {
-  return ((const Pair *)a)->covered - ((const Pair *)b)->covered;
+  return ((const SpherePair *)a)->covered - ((const SpherePair *)b)->covered;
 }
 
 typedef struct {
   const Sphere *spheres;
   int count;
   Span *spans; /* room for one a sphere */
-  Pair *pairs;
+  SpherePair *pairs;
   int paired, room;
 } Cluster;
 
-/* Sweeps along an axis. Leaves the pairs in the order of their covered spheres. */
-static PetscErrorCode FindOverlaps(const char *name, int axis, Cluster *cluster)
+/* That along which the centres spread most. */
+static int SweepAxis(const Cluster *cluster)
 {
+  PetscReal spread[3] = {0, 0, 0};
+
+  for (int n = 0; n < cluster->count; n++)
+    for (int axis = 0; axis < 3; axis++) spread[axis] += PetscSqr(cluster->spheres[n].center[axis]);
+  const int wider = spread[1] > spread[0];
+  return spread[2] > spread[wider] ? 2 : wider;
+}
+
+static PetscErrorCode SweepForPairs(const char *name, PetscReal swell, Cluster *cluster)
+{
+  const int axis = SweepAxis(cluster);
   const Sphere *spheres = cluster->spheres;
   Span *spans = cluster->spans;
 
   PetscFunctionBegin;
-  for (int n = 0; n < cluster->count; n++)
-    spans[n] = (Span){spheres[n].center[axis] - spheres[n].radius, spheres[n].center[axis] + spheres[n].radius, n};
+  for (int n = 0; n < cluster->count; n++) {
+    const PetscReal middle = spheres[n].center[axis], radius = swell * spheres[n].radius;
+    spans[n] = (Span){middle - radius, middle + radius, n};
+  }
   qsort(spans, cluster->count, sizeof *spans, CompareSpans);
   for (int first = 0; first < cluster->count; first++)
     for (int second = first + 1; second < cluster->count && spans[second].low < spans[first].high; second++) {
       const int a = spans[first].sphere, b = spans[second].sphere;
-      if (!Overlap(&spheres[a], &spheres[b])) continue;
+      if (!Overlap(&spheres[a], &spheres[b], swell)) continue;
       Require(cluster->paired < MAX_OVERLAPS,
               "%s: more than the limit of %d pairs of spheres overlap; do centres and radii have the same unit?", name,
               MAX_OVERLAPS);
       if (cluster->paired == cluster->room) {
         cluster->room = 2 * cluster->room + 256;
-        PetscCall(PetscRealloc(cluster->room * sizeof(Pair), &cluster->pairs));
+        PetscCall(PetscRealloc(cluster->room * sizeof(SpherePair), &cluster->pairs));
       }
-      cluster->pairs[cluster->paired++] = (Pair){PetscMin(a, b), PetscMax(a, b)};
+      cluster->pairs[cluster->paired++] = (SpherePair){PetscMin(a, b), PetscMax(a, b)};
     }
-  if (cluster->paired) qsort(cluster->pairs, cluster->paired, sizeof(Pair), ComparePairs);
+  if (cluster->paired) qsort(cluster->pairs, cluster->paired, sizeof(SpherePair), ComparePairs);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SpheresFindPairs(const char *name, int count, const Sphere spheres[], PetscReal swell,
+                                SpherePair **pairs, int *paired)
+{
+  Cluster cluster = {.spheres = spheres, .count = count};
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(count, &cluster.spans));
+  const PetscErrorCode code = SweepForPairs(name, swell, &cluster);
+  PetscCall(PetscFree(cluster.spans));
+  if (code) PetscCall(PetscFree(cluster.pairs));
+  *pairs = cluster.pairs;
+  *paired = cluster.paired;
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode SpheresFindOverlap(const Body *body, PetscBool *overlap)
+{
+  SpherePair *pairs;
+  int paired;
+
+  PetscFunctionBegin;
+  PetscCall(SpheresFindPairs("the cluster", SphereCount(body), body->parts, 1, &pairs, &paired));
+  PetscCall(PetscFree(pairs));
+  *overlap = paired > 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The length of a chord along x through (y, z) that the covering spheres of these pairs leave free. */
-static PetscReal FreeLength(const Cluster *cluster, const Pair pairs[], int count, Span chord, PetscReal y, PetscReal z)
+static PetscReal FreeLength(const Cluster *cluster, const SpherePair pairs[], int count, Span chord, PetscReal y,
+                            PetscReal z)
 {
   Span *spans = cluster->spans;
   PetscReal length = 0;
@@ -127,7 +164,7 @@ static PetscReal FreeLength(const Cluster *cluster, const Pair pairs[], int coun
 }
 
 /* The part of one sphere that its pairs leave free, from chords set evenly as the seeds of a sunflower. */
-static PetscReal FreeFraction(const Cluster *cluster, const Pair pairs[], int count)
+static PetscReal FreeFraction(const Cluster *cluster, const SpherePair pairs[], int count)
 {
   const Sphere *sphere = &cluster->spheres[pairs->covered];
   const int chords = PetscClipInterval(ALL_CHORDS / cluster->paired, LEAST_CHORDS, MOST_CHORDS);
@@ -160,7 +197,7 @@ static void AddVolumes(const Cluster *cluster, Body *body)
 PetscErrorCode SpheresMeasure(const char *name, Body *body, PetscBool *overlap)
 {
   Sphere *spheres = body->parts;
-  const int count = (int)(body->part_bytes / sizeof(Sphere));
+  const int count = SphereCount(body);
   Cluster cluster = {.spheres = spheres, .count = count};
 
   PetscFunctionBegin;
@@ -168,14 +205,13 @@ PetscErrorCode SpheresMeasure(const char *name, Body *body, PetscBool *overlap)
   qsort(spheres, count, sizeof *spheres, ComparePrecedence);
   body->thickness = spheres[count - 1].radius;
 
+  PetscCall(SpheresFindPairs(name, count, spheres, 1, &cluster.pairs, &cluster.paired));
   PetscCall(PetscMalloc1(count, &cluster.spans));
-  const int longer = body->extent[1] > body->extent[0]; /* of x and y, which serves a monolayer too */
-  const PetscErrorCode code = FindOverlaps(name, longer, &cluster);
-  if (!code) AddVolumes(&cluster, body);
+  AddVolumes(&cluster, body);
   PetscCall(PetscFree(cluster.spans));
   PetscCall(PetscFree(cluster.pairs));
   *overlap = cluster.paired > 0;
-  PetscFunctionReturn(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* ---- Voxels */
@@ -210,7 +246,7 @@ static PetscErrorCode PaintRow(void *context, int j, int k, unsigned char cells[
 
 PetscErrorCode SpheresVoxelize(const Body *body, const Grid *grid, Lattice *lattice)
 {
-  Painter painter = {.spheres = body->parts, .count = (int)(body->part_bytes / sizeof(Sphere)), .grid = grid};
+  Painter painter = {.spheres = body->parts, .count = SphereCount(body), .grid = grid};
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(painter.count, &painter.active));

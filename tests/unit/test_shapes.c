@@ -1,6 +1,8 @@
 /* Built-in shapes, the grid rule and the choice of resolution. */
-#include "support/particles.h"
+#include "support/surfaces.h"
 
+#include "particle/solid.h"
+#include "particle/source.h"
 #include "particle/transform.h"
 
 /* clang-format off */
@@ -58,6 +60,46 @@ static void VoxelsFillTheTrueVolumeAndBox(void **state PETSC_UNUSED)
       assert_in_range(WidestMargin(made.lattice), 0, 2);
       MadeClear(&made);
     }
+}
+
+static void SurfacesHaveTheTrueVolumeAndSymmetry(void **state PETSC_UNUSED)
+{
+  for (int n = 0; n < LENGTH_OF(Samples); n++) {
+    CutBody cut = CutShape(Samples[n].shape, 0.173);
+    assert_near(CutVolume(&cut, NULL) / Samples[n].volume, 1, 1e-6);
+    AssertSymmetry(&cut, Samples[n].mirrors, Samples[n].turns);
+    CutBodyClear(&cut);
+  }
+}
+
+/* The outlines and the locator describe a shape independently. A voxel that is nearly all of one domain, or nearly
+   empty, has that at its centre. */
+static void SurfacesAgreeWithTheVoxels(void **state PETSC_UNUSED)
+{
+  for (int n = 0; n < LENGTH_OF(Samples); n++) {
+    CutBody cut = CutShape(Samples[n].shape, 0.11);
+    const Body *body = &cut.particle->body;
+    Grid grid = {.spacing = 0.11};
+    Lattice staircase;
+    int margin[3];
+    for (int axis = 0; axis < 3; axis++) { /* a locator is asked only within the box */
+      margin[axis] = (int)ceil((cut.size[axis] - 1 - body->extent[axis] / grid.spacing) / 2);
+      grid.size[axis] = cut.size[axis] - 2 * margin[axis];
+    }
+    assert_ok(SolidVoxelize(body, &grid, &staircase));
+    for (int cell = 0; cell < cut.cells; cell++) {
+      int site[3];
+      CutVoxelAt(&cut, cell, site);
+      for (int axis = 0; axis < 3; axis++) site[axis] -= margin[axis];
+      const int centre = LatticeDomainAt(staircase, site);
+      for (int domain = 0; domain < body->domains; domain++) {
+        const double share = cut.shares[domain * cut.cells + cell];
+        assert_true(domain == centre ? share > 0.05 : share < 0.95);
+      }
+    }
+    assert_ok(LatticeDestroy(&staircase));
+    CutBodyClear(&cut);
+  }
 }
 
 /* Many of these grids put voxel centres exactly on the surface. */
@@ -247,6 +289,8 @@ int main(int argc, char **argv)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(EveryListedShapeHasASample),
       cmocka_unit_test(VoxelsFillTheTrueVolumeAndBox),
+      cmocka_unit_test(SurfacesHaveTheTrueVolumeAndSymmetry),
+      cmocka_unit_test(SurfacesAgreeWithTheVoxels),
       cmocka_unit_test(SymmetricShapesGiveSymmetricLattices),
       cmocka_unit_test(CentresOnTheSurfaceAreInside),
       cmocka_unit_test(PlatesHaveThePapersGrids),

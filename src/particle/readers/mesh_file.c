@@ -192,7 +192,8 @@ static PetscErrorCode Finish(Reader *reader, PetscErrorCode code, const char *fo
   (void)snprintf(particle->summary, sizeof particle->summary, "%.300s, %s of %" PetscInt64_FMT " triangles",
                  reader->name, format, count);
   if (!code)
-    code = MeshCreate(reader->name, count, (const PetscReal *)reader->corners.at, reader->warnings, &particle->body);
+    code =
+        MeshCreate(reader->name, count, (const PetscReal *)reader->corners.at, NULL, reader->warnings, &particle->body);
   PetscCall(PetscFree(reader->vertices.at));
   PetscCall(PetscFree(reader->corners.at));
   PetscFunctionReturn(code);

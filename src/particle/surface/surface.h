@@ -1,0 +1,64 @@
+/* A particle's true surface as flat faces, and what fitted boundaries take from it. Lengths are in voxels, from the
+   centre of the particle's bounding box, which is also that of every grid here. Nothing is collective. */
+#pragma once
+
+#include "particle/particle.h"
+
+enum { HOST_DOMAIN = -1 };
+
+/* Its corners run anticlockwise as seen from the domain `outside`. */
+typedef struct {
+  PetscReal corner[3][3];
+  int inside, outside;
+} Face;
+
+/* The mirrors normal to each axis, and the quarter turns about it, that map every domain onto itself. */
+typedef struct {
+  PetscBool mirror[3], turn[3];
+} BodySymmetry;
+
+/* The faces that have a domain on one side close around it. */
+typedef struct {
+  Face *faces;
+  int count;
+  GlobalIndex room;
+  BodySymmetry symmetry;
+} Surface;
+
+/* Of any particle but a voxel list. `spacing` is the side of a voxel in the unit of the particle's body. A refusal
+   leaves nothing to free. */
+PetscErrorCode SurfaceCreate(Particle, PetscReal spacing, Surface *);
+PetscErrorCode SurfaceClear(Surface *);
+
+/* The same as its surface has, and cheap for all but meshes. */
+PetscErrorCode ParticleSymmetry(Particle, BodySymmetry *);
+
+/* The components of a symmetric tensor are xx, xy, xz, yy, yz and zz. */
+typedef PetscReal SymmetricTensor[6];
+
+/* One domain's part of a voxel that it does not fill. */
+typedef struct {
+  int index[3], domain;
+  PetscReal share;
+  PetscReal centroid[3];   /* from the voxel's centre */
+  PetscReal normal[3];     /* the integral of the outward normal n over the domain's surface within the voxel */
+  SymmetricTensor normals; /* and that of n n, whose trace is the area; the two sides of a film do not cancel in it */
+} VoxelPart;
+
+typedef struct {
+  Lattice whole;    /* the voxels that one domain fills */
+  VoxelPart *parts; /* of all others, ordered by k, j, i and domain */
+  GlobalIndex count;
+} VoxelShares;
+
+/* Exact but that shares within 1e-6 of 0 or 1 are rounded, at a cost that follows the surface and the rows. The
+   outermost voxels take whatever lies beyond the grid. */
+PetscErrorCode SurfaceShares(const Surface *, const int size[3], VoxelShares *);
+PetscErrorCode VoxelSharesClear(VoxelShares *);
+
+/* The depolarization tensor L of the domains `source`, averaged over the part of each voxel that the domains `over`
+   fill; or at the centre of a voxel without such a part. Both sets have MAX_DOMAINS entries, and null means all. A
+   voxel's tensor does not depend on what else is in the list, and voxels that are mirror images cost as much as one. */
+PetscErrorCode SurfaceDepolarization(const Surface *, const int size[3], const PetscBool source[],
+                                     const PetscBool over[], GlobalIndex count, const int voxels[][3],
+                                     SymmetricTensor tensors[]);
