@@ -4,7 +4,7 @@
 #include "format/tokens.h"
 
 /* What a row of units has under a column without one. */
-static const char NoUnits[] = "1 none unitless dimensionless arb au a u v";
+static const char NoUnits[] = "1 none unitless dimensionless arb riu au a u v";
 
 static PetscBool HasDimension(const Vocabulary *vocabulary, int kind)
 {
@@ -18,9 +18,9 @@ static PetscBool Suits(const Vocabulary *vocabulary, int kind, const Unit *unit)
 
 static PetscBool IsRowOfUnits(const TokenList *list)
 {
-  for (int i = 0; i < list->count; i++)
+  for (int i = 1; i < list->count; i++)
     if (!list->tokens[i].unit && !TokenIs(&list->tokens[i], NoUnits)) return PETSC_FALSE;
-  return PETSC_TRUE;
+  return list->count && list->tokens[0].unit;
 }
 
 /* ---- The line that names the columns */
@@ -35,7 +35,8 @@ typedef enum {
 
 typedef struct {
   Fit fit;
-  int count, known;
+  int count;
+  int score; /* between cuts of one line that fit alike */
   Column columns[MAX_COLUMNS];
 } Candidate;
 
@@ -45,27 +46,26 @@ static PetscBool IsKnown(const Column *column)
   return column->kind != UNKNOWN_KIND || (!column->tagged && (column->unit || column->part));
 }
 
-static void Judge(Candidate *candidate, int expected, LabelCut cut, const Vocabulary *vocabulary)
+static Fit Judge(const Column columns[], int count, int expected, LabelCut cut, const Vocabulary *vocabulary)
 {
-  const Column *columns = candidate->columns;
-  int with_dimension = 0;
+  int with_unit = 0, without_unit = 0;
 
-  candidate->known = 0;
-  candidate->fit = FIT_NONE;
-  for (int i = 0; i < candidate->count; i++) {
-    candidate->known += IsKnown(&columns[i]);
-    with_dimension += HasDimension(vocabulary, columns[i].kind) || (IsKnown(&columns[i]) && columns[i].unit);
+  for (const Column *column = columns; column < columns + count; column++) {
+    const PetscBool takes_unit =
+        column->kind == UNKNOWN_KIND ? column->unit != NULL : HasDimension(vocabulary, column->kind);
+    with_unit += IsKnown(column) && takes_unit;
+    without_unit += IsKnown(column) && !takes_unit;
   }
-  if (!candidate->known || (vocabulary->is_geometry && with_dimension < 3)) return;
-  const PetscBool is_full = with_dimension && candidate->known > 1;
-  const PetscBool starts_well = HasDimension(vocabulary, columns[0].kind);
-  const PetscBool lacks_only_first = !IsKnown(&columns[0]) && (columns[0].unit || candidate->known == expected - 1);
+  if (!with_unit && !without_unit) return FIT_NONE;
+  const PetscBool is_full = vocabulary->is_geometry ? with_unit >= 3 : with_unit && without_unit;
+  const PetscBool starts_with_name = HasDimension(vocabulary, columns->kind);
+  if (count != expected) return is_full && starts_with_name && cut == CUT_AT_NAMES ? FIT_MISCOUNTED : FIT_NONE;
+  if (vocabulary->is_geometry) return is_full ? FIT_FULLY : FIT_NONE;
   /* Cut at its words, a title such as "n and k against wavelength" would pass for labels. */
-  if (cut >= CUT_AT_WORDS && !vocabulary->is_geometry && !starts_well && !columns[0].unit) return;
-  if (candidate->count != expected) {
-    if (is_full && starts_well && cut == CUT_AT_NAMES) candidate->fit = FIT_MISCOUNTED;
-  } else if (is_full) candidate->fit = FIT_FULLY;
-  else if (starts_well || lacks_only_first) candidate->fit = FIT_PARTLY;
+  if (cut >= CUT_AT_WORDS && !starts_with_name && !columns->unit) return FIT_NONE;
+  if (is_full) return FIT_FULLY;
+  if (starts_with_name) return cut != CUT_AT_WORDS && (columns->unit || !columns->tagged) ? FIT_PARTLY : FIT_NONE;
+  return !IsKnown(columns) && without_unit && (columns->unit || without_unit == count - 1) ? FIT_PARTLY : FIT_NONE;
 }
 
 /* pandas writes the rows' numbers under no name. */
@@ -82,8 +82,11 @@ static void TryCuts(const char *line, int expected, const Vocabulary *vocabulary
     Candidate candidate;
     candidate.count = LabelsCut(line, cut, vocabulary, candidate.columns);
     LabelRowNumbers(line, expected, &candidate);
-    Judge(&candidate, expected, cut, vocabulary);
-    if (candidate.fit > best->fit || (candidate.fit == best->fit && candidate.known > best->known)) *best = candidate;
+    candidate.fit = Judge(candidate.columns, candidate.count, expected, cut, vocabulary);
+    candidate.score = 0;
+    for (int i = 0; i < candidate.count; i++)
+      if (IsKnown(&candidate.columns[i])) candidate.score += candidate.columns[i].tagged ? 1 : 2;
+    if (candidate.fit > best->fit || (candidate.fit == best->fit && candidate.score > best->score)) *best = candidate;
   }
 }
 
@@ -118,14 +121,16 @@ static PetscBool EndsClause(const TokenList *list, int i)
          token->in_brackets > next->in_brackets;
 }
 
-/* A number or an operator beside a unit changes it, as in "1e-9 m" or "cm^2", and so does a word before a slash. */
+/* Not if it belongs to a number (550 nm, "radius (nm): 50") or to another unit (V/cm, cm^2). */
 static PetscBool StandsAlone(const TokenList *list, int i)
 {
-  const Token *token = &list->tokens[i];
+  const Token *token = &list->tokens[i], *last = i ? token - 1 : NULL, *next = i + 1 < list->count ? token + 1 : NULL;
 
-  if (token->follows_number || (i && token[-1].type == TOKEN_OPERATOR && !token->after)) return PETSC_FALSE;
-  if (i && (token->after & AFTER_SLASH) && token[-1].kind == UNKNOWN_KIND && !token[-1].text[1]) return PETSC_FALSE;
-  return i + 1 == list->count || token[1].type == TOKEN_WORD || (token[1].after & ~AFTER_SLASH);
+  if (token->follows_number) return PETSC_FALSE;
+  if (last && last->type == TOKEN_OPERATOR && !token->after) return PETSC_FALSE;
+  if (last && (token->after & AFTER_SLASH) && last->kind == UNKNOWN_KIND && !last->text[1]) return PETSC_FALSE;
+  if (!next || next->type == TOKEN_WORD || (next->after & AFTER_COMMA)) return PETSC_TRUE;
+  return (next->after & AFTER_SPACE) && !(next->type == TOKEN_NUMBER && EndsClause(list, i + 1));
 }
 
 static PetscBool IsStatement(const TokenList *list, int i, const Vocabulary *vocabulary)
@@ -169,16 +174,13 @@ static void TakeRowOfUnits(const char *line, const Vocabulary *vocabulary, Heade
 
   (void)snprintf(copy, sizeof copy, "%s", line);
   const int count = RowsSplit(copy, cells);
-  for (int i = 0; i < count && count <= header->count; i++) {
+  for (int i = 0; i < count && count == header->count; i++) {
     Column *column = &header->columns[i];
     TokenList list;
     TokensRead(cells[i], vocabulary, &list);
-    const Unit *unit = list.count == 1 ? list.tokens[0].unit : NULL;
-    if (!unit || column->unit || (count < header->count && i)) continue;
-    column->unit = unit;
-    if (column->kind != UNKNOWN_KIND && !Suits(vocabulary, column->kind, unit) && count == header->count)
-      column->unclear = PETSC_TRUE;
-    else if (column->kind != UNKNOWN_KIND && !Suits(vocabulary, column->kind, unit)) column->unit = NULL;
+    if (list.count != 1 || !list.tokens[0].unit || column->unit) continue;
+    column->unit = list.tokens[0].unit;
+    if (column->kind != UNKNOWN_KIND && !Suits(vocabulary, column->kind, column->unit)) column->unclear = PETSC_TRUE;
   }
 }
 
@@ -187,7 +189,9 @@ static void FindUnits(const LineOfWords *words, PetscBool is_last, const Vocabul
   TokenList list;
 
   TokensRead(words->text, vocabulary, &list);
-  const PetscBool is_row = IsRowOfUnits(&list);
+  const PetscBool is_under_labels = header->line && words->line > header->line;
+  const PetscBool has_unit_in_cell = list.count > 1 && list.tokens[0].unit && EndsClause(&list, 0);
+  const PetscBool is_row = IsRowOfUnits(&list) || (is_under_labels && has_unit_in_cell);
   if (is_row) TakeRowOfUnits(words->text, vocabulary, header);
   for (int i = 0; i < list.count; i++) {
     const Token *token = &list.tokens[i];
@@ -195,9 +199,9 @@ static void FindUnits(const LineOfWords *words, PetscBool is_last, const Vocabul
     if (!token->unit || !StandsAlone(&list, i)) continue;
     if (vocabulary->is_geometry && token->unit->dimension != UNIT_LENGTH) continue;
     const PetscBool is_in_label = words->line == header->line && (token->in_brackets || (token->after & AFTER_SLASH));
-    if (is_row || IsStatement(&list, i, vocabulary) || (is_last && IsUnitOfFirstLabel(&list, i, vocabulary)))
+    if ((is_row && !i) || IsStatement(&list, i, vocabulary) || (is_last && IsUnitOfFirstLabel(&list, i, vocabulary)))
       TakeStatement(mention, vocabulary, header);
-    else if (!header->stray.unit && token->text[1] && !is_in_label) header->stray = mention;
+    else if (!header->stray.unit && token->text[1] && !is_in_label && !is_row) header->stray = mention;
   }
 }
 

@@ -5,7 +5,7 @@
 #include <strings.h>
 
 /* Words that show a column to hold something other than its name says. */
-static const char Functions[] = "log ln lg exp sqrt squared square inverse minus plus times x \u00d7 scaled multiplied "
+static const char Functions[] = "log ln lg exp sqrt squared square inverse minus plus times \u00d7 scaled multiplied "
                                 "divided percent ppm err error errors uncertainty std sigma delta";
 
 /* ---- One label */
@@ -77,7 +77,8 @@ static void TakeOtherWord(Parser *parser, const Token *token)
   const PetscBool has_unit = DimensionOf(parser->vocabulary, parser->column.kind) != NO_DIMENSION;
 
   if (token != parser->subject) {
-    if (TokenIs(token, Functions) || (token->after & AFTER_SLASH)) parser->column.unclear = PETSC_TRUE;
+    const PetscBool multiplies = TokenIs(token, "x") && !is_last && token[1].type == TOKEN_NUMBER;
+    if (multiplies || TokenIs(token, Functions) || (token->after & AFTER_SLASH)) parser->column.unclear = PETSC_TRUE;
     if (has_unit && alone_in_brackets) parser->column.unclear = PETSC_TRUE;
     if ((token->after & AFTER_SPACE) && !token->in_brackets) parser->in_remark = PETSC_TRUE;
   }
@@ -119,8 +120,11 @@ static Column ParseTokens(const Token *first, const Token *end, const Vocabulary
   return *column;
 }
 
+/* What does not fit is cut off before a whole character. */
 static void SetText(Column *column, const char *text, size_t length)
 {
+  if (length >= sizeof column->label)
+    for (length = sizeof column->label - 1; length && (text[length] & 0xc0) == 0x80;) length--;
   while (length && strchr(" \t,;", text[length - 1])) length--;
   (void)snprintf(column->label, sizeof column->label, "%.*s", (int)length, text);
 }

@@ -67,7 +67,7 @@ static char *Trim(char *start, char *end)
   return start;
 }
 
-int RowsSplit(char *line, char *cells[MAX_COLUMNS])
+static int SplitOnce(char *line, char *cells[MAX_COLUMNS])
 {
   int count = 0, filled = 0;
 
@@ -86,6 +86,13 @@ int RowsSplit(char *line, char *cells[MAX_COLUMNS])
     if (*cell) filled = count;
   }
   return filled;
+}
+
+/* A spreadsheet that has taken a whole line for one cell saves it between quotes, or with separators after it. */
+int RowsSplit(char *line, char *cells[MAX_COLUMNS])
+{
+  const int count = SplitOnce(line, cells);
+  return count == 1 && strpbrk(cells[0], " \t") ? SplitOnce(cells[0], cells) : count;
 }
 
 typedef enum { MARK_POINT, MARK_COMMA, MARKS } DecimalMark;

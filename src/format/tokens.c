@@ -150,9 +150,15 @@ static PetscBool SkipFiller(Scanner *scanner, size_t length)
   return PETSC_FALSE;
 }
 
+/* As the first two in "K. N. Jones". */
+static PetscBool IsInitial(const char *word)
+{
+  return isupper((unsigned char)word[0]) && word[1] == '.' && word[2] == ' ' && isupper((unsigned char)word[3]);
+}
+
 static void ScanWord(Scanner *scanner)
 {
-  const size_t length = WordLength(scanner->at);
+  const size_t length = IsInitial(scanner->at) ? 2 : WordLength(scanner->at);
   const Token token = Classify(scanner->vocabulary, TOKEN_WORD, scanner->at, length);
 
   if (TakeSplitName(scanner, length)) return;
@@ -206,7 +212,8 @@ static void ScanSign(Scanner *scanner)
 
   if (sign == '\t' || (sign == ' ' && next == ' ')) Skip(scanner, 1, AFTER_SPACE | AFTER_GAP);
   else if (sign == ' ') Skip(scanner, 1, AFTER_SPACE);
-  else if (strchr(",;&", sign) || (sign == '.' && next == ' ')) Skip(scanner, 1, AFTER_SPACE | AFTER_COMMA);
+  else if (strchr(",;&", sign) || (strchr(".|", sign) && (next == ' ' || !next)))
+    Skip(scanner, 1, AFTER_SPACE | AFTER_COMMA);
   else if (strchr(":=", sign)) Skip(scanner, 1, AFTER_SPACE | AFTER_COLON);
   else if (strchr("([{<", sign)) Skip(scanner, 1, AFTER_BRACKET);
   else if (sign == '/' && !IsDigit(next)) Skip(scanner, 1, AFTER_SLASH);

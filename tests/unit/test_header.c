@@ -70,6 +70,7 @@ static void OtherUnitsAreNotApplied(void **state PETSC_UNUSED)
       {"# thickness unit: nm", 1},
       {"# Angstrom Sciences", 1},
       {"# x y z at 550 nm", 0},
+      {"# radius (nm): 50", 0},
       {"# x0 y0 z0 (100 points)", 0},
       {"# A bead, radius 20 nm", 0},
       {"# by M. Smith, m = 1.5, field in V/cm, 94 GHz", 0},

@@ -30,7 +30,7 @@ static PetscErrorCode Recognize(Text text, PetscBool *found)
 /* With a wrong count, its line may be a row that lacks its k, in a table with another unit. */
 static PetscErrorCode Read(Text text, Rows *rows, Warnings *warnings, Table table)
 {
-  RowStart first;
+  RowStart first = {0};
 
   PetscFunctionBegin;
   PetscCall(NextNumbers(text, &first));
