@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fuzz/fuzz.h"
-#include "particle/particle.h"
+#include "particle/readers/load.h"
 
 /* Aborts unless the runs lie in the box, in order, and add up to the count of sites. */
 static inline void CheckLattice(Lattice lattice)
@@ -23,7 +23,7 @@ static inline void CheckLattice(Lattice lattice)
 }
 
 /* Reads the input and, if it is taken, makes its lattice at the default resolution. */
-static inline int FuzzParticle(ParticleFile kind, const uint8_t *data, size_t size)
+static inline void TryParticle(ParticleFile kind, const uint8_t *data, size_t size, ShapeFileOptions options)
 {
   const Resolution resolution = {.eq_radius = 1, .wavelength_inside = 1e9, .volume_correction = PETSC_TRUE};
   Warnings warnings = {0};
@@ -31,11 +31,18 @@ static inline int FuzzParticle(ParticleFile kind, const uint8_t *data, size_t si
   Lattice lattice = NULL;
   PetscReal voxel_size;
 
-  if (!ParticleParse(kind, "input", (const char *)data, size, &warnings, &particle) &&
+  if (!ParticleParseWith(kind, "input", (const char *)data, size, options, &warnings, &particle) &&
       !ParticleDiscretize(particle, &resolution, &warnings, &lattice, &voxel_size)) {
     CheckLattice(lattice);
     if (!(voxel_size > 0) || !isfinite(voxel_size)) abort();
   }
   if (LatticeDestroy(&lattice) || ParticleDestroy(&particle) || WarningsClear(&warnings)) abort();
+}
+
+static inline int FuzzParticle(ParticleFile kind, const uint8_t *data, size_t size)
+{
+  TryParticle(kind, data, size, (ShapeFileOptions){0});
+  TryParticle(kind, data, size,
+              (ShapeFileOptions){.materials = 2, .unit = 1, .radius = kind == FILE_OF_SPHERES && size % 2});
   return 0;
 }

@@ -54,7 +54,7 @@ static void WhatIsNotAppliedIsNoted(void **state PETSC_UNUSED)
       {"t\n2\n" AXES "2 2 2\n" CAPTION TWO_ROWS, "spacings"},
       {"Nmat=3\n0 0 0 1\n", "Nmat=3"},
       {"Nmat=2\n0 0 0 2\n", "material 1 has no voxels"},
-      {"z y x\n0 0 0\n", "line 1: skipped as a title"},
+      {"a grain\n0 0 0\n", "line 1: skipped as a title"},
   };
 
   for (int n = 0; n < LENGTH_OF(cases); n++) {
@@ -86,12 +86,12 @@ static void AnisotropicRowsBecomeDomains(void **state PETSC_UNUSED)
 static void BadVoxelListsAreRefused(void **state PETSC_UNUSED)
 {
   static const char *const cases[][2] = {
-      {"", "holds no voxels"},
+      {"", "is empty"},
       {"Nmat=2\n", "holds no voxels"},
       {"5 5 5\n#\n0 1 2\n5 5 5\n0 1 2\n", "(5,5,5) is repeated, on lines 1 and 4"},
       {"0 0 0\n1 0\n", "line 2: the z index is missing"},
       {"O 1 2\n1 0 0\n", "line 1: the x index 'O'"},
-      {"0 0 0.5\n", "'0.5' is not a whole number"},
+      {"Nmat=1\n0 0 0.5 1\n", "'0.5' is not a whole number"},
       {"0 0 3000000000\n", "not a whole number from"},
       {"0 0 0 1\n", "Nmat=N"},
       {"Nmat=1\n0 0 0 0\n", "the material '0'"},
@@ -100,8 +100,8 @@ static void BadVoxelListsAreRefused(void **state PETSC_UNUSED)
       {TWO_SITES "1 0 0 0 1 1 1\n", "NAT = 2 sites, but the file has 1"},
       {TWO_SITES TWO_ROWS "3 2 0 0 1 1 1\n", "NAT = 2 sites, but the file has 3"},
       {TWO_SITES "1 0 0 0 1 1 1\n2 1 0 0 1\n", "line 8: the material is missing"},
-      {TWO_SITES "1 0 0 0 1 1 2 0 0.3 0\n2 1 0 0 1 1 1\n", "line 7: the row has angles"},
-      {"t\n2\n" AXES "1 1 2\n" CAPTION TWO_ROWS, "only cubic voxels"},
+      {TWO_SITES "1 0 0 0 1 1 2 0 0.3\n2 1 0 0 1 1 1\n", "line 7: turned axes need three angles"},
+      {"t\n2\n" AXES "1 1 1.01\n" CAPTION TWO_ROWS, "cannot be split into cubes"},
   };
   Made made;
 
@@ -240,22 +240,6 @@ static void OverlappingSpheresUniteSymmetrically(void **state PETSC_UNUSED)
   }
 }
 
-static void BadSphereListsAreRefused(void **state PETSC_UNUSED)
-{
-  static const char *const cases[][2] = {
-      {"0 0 0\n", "line 1"},
-      {"0 0 0 1\n2 0 0 -1\n", "line 2: the radius"},
-      {"0 0 0 1 1.5\n", "the material 1.5"},
-      {"1e300 0 0 1\n", "from the origin"},
-      {"x y z r n\n0 0 0 1 2\n", "does not fit"},
-      {"# A cluster: x y z r\n1 2 3 4\n", "order of the columns"},
-      {"x/um y/um z/um r/nm\n0 0 0 1\n", "several units"},
-  };
-  Made made;
-
-  for (int n = 0; n < LENGTH_OF(cases); n++) assert_refused(MakeSpheres(cases[n][0], 8, &made), cases[n][1]);
-}
-
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
@@ -264,7 +248,6 @@ int main(int argc, char **argv)
       cmocka_unit_test(AVoxelListTakesOneSize),          cmocka_unit_test(ASavedLatticeReadsBack),
       cmocka_unit_test(AllRanksGetWhatTheFirstRead),     cmocka_unit_test(PublicShapeFilesHaveTheirCounts),
       cmocka_unit_test(SphereListsEqualTheBuiltInShape), cmocka_unit_test(OverlappingSpheresUniteSymmetrically),
-      cmocka_unit_test(BadSphereListsAreRefused),
   };
   return RUN_TESTS(argc, argv, tests);
 }

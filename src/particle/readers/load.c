@@ -1,45 +1,62 @@
-/* Particles from files: rank 0 reads them, and sends them to the others. */
-#include "particle/readers/reader.h"
+/* Rank 0 reads a particle's file, and sends the particle to the others. */
+#include "particle/readers/load.h"
 
 #include "base/broadcast.h"
 #include "base/error.h"
+#include "particle/readers/reader.h"
 #include "particle/shapes.h"
 #include "particle/transform.h"
 
-static PetscErrorCode ReadShapeFile(const char *name, const char *bytes, size_t size, Warnings *warnings,
-                                    Particle particle)
+static PetscErrorCode ReadParticle(ParticleFile kind, ParticleInput *input, Particle particle)
 {
-  PetscBool is_mesh;
-  Text text;
+  PetscFunctionBegin;
+  PetscCall(ReadKnownFormat(kind, input, particle));
+  if (input->options.unit != 0) PetscCall(ParticleSetUnit(particle, input->options.unit));
+  if (particle->spacing * particle->unit > 0)
+    SummaryAppend(particle, PhraseOf(", with voxels of %s", PhraseOfLength(particle->spacing * particle->unit).text));
+  ParticleDescribe(particle, PETSC_FALSE);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ParticleParseWith(ParticleFile kind, const char *name, const char *bytes, size_t size,
+                                 ShapeFileOptions options, Warnings *warnings, Particle *particle)
+{
+  ParticleInput input = {.name = name, .bytes = bytes, .size = size, .options = options, .warnings = warnings};
 
   PetscFunctionBegin;
-  PetscCall(ReadBinaryMesh(name, bytes, size, warnings, particle, &is_mesh));
-  if (is_mesh) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TextCreate(name, bytes, size, &text));
-  PetscErrorCode code = ReadTextMesh(text, warnings, particle, &is_mesh);
-  if (!code && !is_mesh) code = ReadVoxelList(text, warnings, particle);
-  PetscCall(TextDestroy(&text));
+  PetscCall(PetscNew(particle));
+  const PetscErrorCode code = ReadParticle(kind, &input, *particle);
+  if (code) PetscCall(ParticleDestroy(particle));
   PetscFunctionReturn(code);
 }
 
 PetscErrorCode ParticleParse(ParticleFile kind, const char *name, const char *bytes, size_t size, Warnings *warnings,
                              Particle *particle)
 {
-  PetscFunctionBegin;
-  PetscCall(PetscNew(particle));
-  const PetscErrorCode code =
-      (kind == FILE_OF_SPHERES ? ReadSphereList : ReadShapeFile)(name, bytes, size, warnings, *particle);
-  if (code) PetscCall(ParticleDestroy(particle));
-  else ParticleDescribe(*particle, PETSC_FALSE);
-  PetscFunctionReturn(code);
+  return ParticleParseWith(kind, name, bytes, size, (ShapeFileOptions){0}, warnings, particle);
 }
 
 typedef struct {
   ParticleFile kind;
   const char *path;
+  ShapeFileOptions options;
   Warnings *warnings;
   Particle *particle;
 } Load;
+
+static PetscErrorCode RefuseTurnedAxes(const Load *load)
+{
+  PetscBool turned = (*load->particle)->site_angles != NULL;
+
+  PetscFunctionBegin;
+  for (int domain = 0; domain < (*load->particle)->compositions; domain++)
+    turned = turned || IsTurned(&(*load->particle)->composition[domain]);
+  if (turned) PetscCall(ParticleDestroy(load->particle));
+  Require(!turned,
+          "%s has angles that turn an anisotropic material; only materials diagonal along x, y and z are supported",
+          load->path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode LoadFile(void *context)
 {
@@ -49,9 +66,12 @@ static PetscErrorCode LoadFile(void *context)
 
   PetscFunctionBegin;
   PetscCall(FileRead(load->path, &bytes, &size));
-  const PetscErrorCode code = ParticleParse(load->kind, load->path, bytes, size, load->warnings, load->particle);
+  const PetscErrorCode code =
+      ParticleParseWith(load->kind, load->path, bytes, size, load->options, load->warnings, load->particle);
   PetscCall(PetscFree(bytes));
-  PetscFunctionReturn(code);
+  PetscCall(code);
+  PetscCall(RefuseTurnedAxes(load));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode LoadEverywhere(MPI_Comm comm, Load load)
@@ -63,28 +83,54 @@ static PetscErrorCode LoadEverywhere(MPI_Comm comm, Load load)
   Particle particle = *load.particle;
   if (ParticleIsVoxelList(particle)) PetscCall(LatticeBroadcast(comm, &particle->voxels));
   else PetscCall(BroadcastCopy(comm, &(size_t){particle->body.part_bytes}, &particle->body.parts));
+  if (particle->site_angles) {
+    size_t size = particle->voxels->sites * sizeof *particle->site_angles;
+    PetscCall(BroadcastCopy(comm, &size, &particle->site_angles));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ParticleCreateFromFileWith(MPI_Comm comm, const char *path, ShapeFileOptions options, Warnings *warnings,
+                                          Particle *particle)
+{
+  return LoadEverywhere(comm, (Load){FILE_OF_SHAPE, path, options, warnings, particle});
 }
 
 PetscErrorCode ParticleCreateFromFile(MPI_Comm comm, const char *path, Warnings *warnings, Particle *particle)
 {
-  return LoadEverywhere(comm, (Load){FILE_OF_SHAPE, path, warnings, particle});
+  return ParticleCreateFromFileWith(comm, path, (ShapeFileOptions){0}, warnings, particle);
 }
 
-PetscErrorCode ParticleCreateShape(MPI_Comm comm, const char *name, int count, const ShapeArgument arguments[],
-                                   Warnings *warnings, Particle *particle)
+PetscErrorCode ParticleCreateShapeWith(MPI_Comm comm, const char *name, int count, const ShapeArgument arguments[],
+                                       ShapeFileOptions options, Warnings *warnings, Particle *particle)
 {
   BuiltShape built;
 
   PetscFunctionBegin;
   *particle = NULL;
   PetscCall(ShapeBuild(name, count, arguments, &built));
-  Require(built.radius == 0, "-shape cluster takes its radii from %s, and no -shape_radius", built.spheres);
+  options.radius = built.radius;
   if (built.spheres)
-    PetscFunctionReturn(LoadEverywhere(comm, (Load){FILE_OF_SPHERES, built.spheres, warnings, particle}));
+    PetscFunctionReturn(LoadEverywhere(comm, (Load){FILE_OF_SPHERES, built.spheres, options, warnings, particle}));
   PetscCall(PetscNew(particle));
   **particle = (struct Particle_){.source = SOURCE_SHAPE, .body = built.body, .unit = built.sized ? 1 : 0};
   memcpy((*particle)->summary, built.summary, sizeof built.summary);
   ParticleDescribe(*particle, PETSC_FALSE);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  PetscErrorCode code = RefuseOptionsNotTaken("a built-in shape", &options, TAKES_RADIUS);
+  if (!code && options.unit != 0) code = ParticleSetUnit(*particle, options.unit);
+  if (code) PetscCall(ParticleDestroy(particle));
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode ParticleCreateShape(MPI_Comm comm, const char *name, int count, const ShapeArgument arguments[],
+                                   Warnings *warnings, Particle *particle)
+{
+  return ParticleCreateShapeWith(comm, name, count, arguments, (ShapeFileOptions){0}, warnings, particle);
+}
+
+PetscBool ParticleOwnIndex(Particle particle, int material, PetscScalar *index)
+{
+  if (material >= particle->own_indices) return PETSC_FALSE;
+  *index = particle->own_index[material];
+  return PETSC_TRUE;
 }

@@ -1,20 +1,28 @@
 #include "particle/readers/sitelist.h"
 
-#include "base/error.h"
 #include "particle/transform.h"
 
-PetscErrorCode SiteListAdd(SiteList *list, ListedSite site)
+PetscErrorCode SiteListAdd(SiteList *list, const char *name, ListedSite site)
 {
   PetscFunctionBegin;
-  if (list->count == list->room) {
-    list->room = 2 * list->room + 256;
-    PetscCall(PetscRealloc(list->room * sizeof site, &list->sites));
-  }
+  Require(list->count < MAX_SITES, "%s has more than the limit of %d voxels", name, MAX_SITES);
+  PetscCall(MakeRoom(list->count, sizeof site, &list->room, &list->sites));
   for (int axis = 0; axis < 3; axis++) {
     if (!list->count || site.index[axis] < list->low[axis]) list->low[axis] = site.index[axis];
     if (!list->count || site.index[axis] > list->high[axis]) list->high[axis] = site.index[axis];
   }
   list->sites[list->count++] = site;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ListLineSite(const ListLine *line, int first, ListedSite *site)
+{
+  static const char *const names[] = {"x index", "y index", "z index"};
+
+  PetscFunctionBegin;
+  *site = (ListedSite){.line = (uint32_t)TextLineNumber(line->input->text)};
+  for (int axis = 0; axis < 3; axis++)
+    PetscCall(ListLineWhole(line, first + axis, names[axis], -MAX_INDEX, MAX_INDEX, &site->index[axis]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,7 +1,9 @@
 /* Sites as a file lists them, in any order, and the lattice that they make. */
 #pragma once
 
-#include "particle/lattice.h"
+#include "particle/readers/list_line.h"
+
+enum { MAX_SITES = 500000000, MAX_INDEX = 1000000000 };
 
 typedef struct {
   int index[3];
@@ -16,7 +18,11 @@ typedef struct {
   int low[3], high[3]; /* the range of the indices */
 } SiteList;
 
-PetscErrorCode SiteListAdd(SiteList *, ListedSite);
+/* `name` is the file's. */
+PetscErrorCode SiteListAdd(SiteList *, const char *name, ListedSite);
 
-/* On the tight box of one or more sites. Sorts them, and refuses a repeated one; `name` is the file's. */
+/* A site of domain 0, from the three indices that a line has from a field on. */
+PetscErrorCode ListLineSite(const ListLine *, int first, ListedSite *);
+
+/* On the tight box of one or more sites. Sorts them, and refuses a repeated one. */
 PetscErrorCode SiteListToLattice(SiteList *, const char *name, Lattice *);

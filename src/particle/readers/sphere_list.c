@@ -1,135 +1,134 @@
-/* Clusters of spheres, from rows of x, y, z, radius and perhaps material. */
-#include "particle/readers/reader.h"
+/* Rows of spheres: a centre, perhaps a radius, and perhaps a material or a refractive index. */
+#include "particle/readers/cluster.h"
+#include "particle/readers/columns.h"
 
-#include "base/error.h"
-#include "format/rows.h"
-#include "format/units.h"
-#include "particle/spheres.h"
+enum { SPHERES_COMPARED = 1000 };
 
-#include <strings.h>
-
-enum { MAX_SPHERES = 100000 };
-
-typedef enum { COLUMN_X, COLUMN_Y, COLUMN_Z, COLUMN_RADIUS, COLUMN_MATERIAL, COLUMN_DIAMETER, ROLES } Role;
-
-typedef struct {
-  int column[ROLES]; /* -1 if there is none */
-  PetscReal unit;    /* in um; 0 if none is stated */
-} Layout;
-
-/* ROLES if the word names no column. */
-static Role FindRole(const char *word)
+PetscBool IsSphereList(const ParticleInput *input)
 {
-  static const struct {
-    const char *word;
-    Role role;
-  } names[] = {
-      {"x", COLUMN_X},
-      {"y", COLUMN_Y},
-      {"z", COLUMN_Z},
-      {"r", COLUMN_RADIUS},
-      {"a", COLUMN_RADIUS},
-      {"rad", COLUMN_RADIUS},
-      {"radius", COLUMN_RADIUS},
-      {"d", COLUMN_DIAMETER},
-      {"diameter", COLUMN_DIAMETER},
-      {"mat", COLUMN_MATERIAL},
-      {"material", COLUMN_MATERIAL},
-      {"domain", COLUMN_MATERIAL},
-  };
-  for (int i = 0; i < LENGTH_OF(names); i++)
-    if (!strcasecmp(word, names[i].word)) return names[i].role;
-  return ROLES;
+  for (int n = 0; n < PREVIEW_LINES && input->lines[n].fields; n++)
+    if (input->lines[n].numbers >= 3) return PETSC_TRUE;
+    else if (input->lines[n].numbers == input->lines[n].fields) break;
+  return PETSC_FALSE;
 }
 
-/* A header that names x, y and z gives the order of the columns, and may give their unit. Any other is a title. */
-static PetscErrorCode ReadLayout(const char *name, const Rows *rows, Layout *layout)
+static PetscBool IsAllPositive(const Rows *rows, int column)
 {
-  char header[MAX_HEADER_BYTES], *words[MAX_HEADER_BYTES / 2];
-  Layout named = {{-1, -1, -1, -1, -1, -1}, 0};
-  PetscBool one_unit = PETSC_TRUE, prose = PETSC_FALSE;
-  int columns = 0;
+  for (GlobalIndex row = 0; row < rows->count; row++)
+    if (rows->values[row * rows->columns + column] <= 0) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+/* Whether the first spheres would keep clear of each other, were their radii and centres in these columns. */
+static PetscBool AreApart(const Rows *rows, int radius, int x)
+{
+  const PetscReal *end = rows->values + PetscMin(rows->count, SPHERES_COMPARED) * rows->columns;
+
+  for (const PetscReal *a = rows->values; a < end; a += rows->columns)
+    for (const PetscReal *b = rows->values; b < a; b += rows->columns) {
+      const PetscReal distance = hypot(a[x] - b[x], hypot(a[x + 1] - b[x + 1], a[x + 2] - b[x + 2]));
+      if (distance < 0.99 * (a[radius] + b[radius])) return PETSC_FALSE;
+    }
+  return PETSC_TRUE;
+}
+
+/* Six columns end with n and k. T-matrix codes put the radius before or after the centre, and let no spheres meet. */
+static PetscErrorCode SetSixColumns(const char *name, const Rows *rows, int column[LISTED_KINDS])
+{
+  PetscBool may_be_first = IsAllPositive(rows, 0), may_be_fourth = IsAllPositive(rows, 3);
 
   PetscFunctionBegin;
-  *layout = (Layout){{0, 1, 2, 3, rows->columns > 4 ? 4 : -1, -1}, 0};
-  memcpy(header, rows->header, sizeof header);
-  const int count = TextSplit(header, " \t,;:\"'()[]_/", LENGTH_OF(words), words);
-  for (int i = 0; i < count; i++) {
-    const PetscBool stands_alone = words[i] == header || !strchr("([_/", rows->header[words[i] - header - 1]);
-    const Role role = stands_alone && !strcasecmp(words[i], "m") ? COLUMN_MATERIAL : FindRole(words[i]);
-    const Unit *unit = UnitFind(words[i]);
-    prose = prose || (role == ROLES && !unit && stands_alone);
-    if (role < ROLES && named.column[role] < 0) named.column[role] = columns++;
-    if (role < ROLES || !unit || unit->dimension != UNIT_LENGTH) continue;
-    one_unit = one_unit && (named.unit == 0 || named.unit == UnitConvert(unit, 1));
-    named.unit = UnitConvert(unit, 1);
+  if (may_be_first && may_be_fourth) {
+    may_be_first = AreApart(rows, 0, 1);
+    may_be_fourth = AreApart(rows, 3, 0);
   }
-  const int *column = named.column;
-  if (column[COLUMN_X] < 0 || column[COLUMN_Y] < 0 || column[COLUMN_Z] < 0) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscBool reordered = column[COLUMN_X] != 0 || column[COLUMN_Y] != 1 || column[COLUMN_Z] != 2;
-  Require(!(prose && reordered),
-          "%s: the header '%.80s' leaves the order of the columns unclear: give their names alone", name, rows->header);
-  Require((column[COLUMN_RADIUS] < 0) != (column[COLUMN_DIAMETER] < 0) &&
-              (columns == rows->columns || column[COLUMN_MATERIAL] == rows->columns),
-          "%s: the header '%.80s' does not fit its %d columns: name them x, y, z, r or d, and perhaps material", name,
-          rows->header, rows->columns);
-  Require(one_unit, "%s: the header '%.80s' has several units: use one for all columns", name, rows->header);
-  if (rows->columns == 4) named.column[COLUMN_MATERIAL] = -1;
-  *layout = named;
+  Require(may_be_first != may_be_fourth,
+          "%s: it is unclear which column has the radii: give -shape_columns r,x,y,z,n,k or x,y,z,r,n,k", name);
+  for (int axis = 0; axis < 3; axis++) column[axis] += may_be_first;
+  column[LISTED_RADIUS] = may_be_first ? 0 : 3;
+  column[LISTED_N] = 4;
+  column[LISTED_K] = 5;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadSphere(const char *name, const Rows *rows, GlobalIndex row, const int column[],
-                                 Sphere *sphere)
+static PetscErrorCode SetUnnamedColumns(const char *name, const Rows *rows, int column[LISTED_KINDS])
 {
-  const PetscReal *values = rows->values + row * rows->columns;
-  const PetscReal material = column[COLUMN_MATERIAL] < 0 ? 1 : values[column[COLUMN_MATERIAL]];
-
   PetscFunctionBegin;
-  sphere->radius = column[COLUMN_RADIUS] < 0 ? values[column[COLUMN_DIAMETER]] / 2 : values[column[COLUMN_RADIUS]];
-  Require(IsUsableLength(sphere->radius), AT_LINE "the radius is %g, not a positive length", name, rows->lines[row],
-          sphere->radius);
-  for (int axis = 0; axis < 3; axis++) {
-    sphere->center[axis] = values[column[axis]];
-    Require(fabs(sphere->center[axis]) <= 1e9 * sphere->radius,
-            AT_LINE "the centre is more than 1e9 radii from the origin", name, rows->lines[row]);
-  }
-  Require(material >= 1 && material <= MAX_DOMAINS && material == floor(material),
-          AT_LINE "the material %g is not a whole number from 1 to %d", name, rows->lines[row], material, MAX_DOMAINS);
-  sphere->domain = (int)material - 1;
+  Require(rows->columns <= 6, "%s has %d columns: name them in a header, or with -shape_columns", name, rows->columns);
+  if (rows->columns == 6) PetscFunctionReturn(SetSixColumns(name, rows, column));
+  if (rows->columns >= 4) column[LISTED_RADIUS] = 3;
+  if (rows->columns == 5) column[LISTED_MATERIAL] = 4;
+  Require(rows->columns == 3 || IsAllPositive(rows, 3) || !IsAllPositive(rows, 0),
+          "%s: the fourth column is not all positive, as radii are; if they come first, give -shape_columns r,x,y,z%s",
+          name, rows->columns == 5 ? ",material" : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MakeCluster(const char *name, const Rows *rows, Particle particle)
+static PetscErrorCode CheckColumns(const ParticleInput *input, const ListColumns *columns)
 {
-  Body *body = &particle->body;
-  PetscBool overlap;
-  Layout layout;
+  const int sizes = HasColumn(columns, LISTED_RADIUS) + HasColumn(columns, LISTED_DIAMETER);
 
   PetscFunctionBegin;
-  Require(rows->count <= MAX_SPHERES, "%s has more than the limit of %d spheres", name, MAX_SPHERES);
-  PetscCall(ReadLayout(name, rows, &layout));
-  const int count = (int)rows->count;
-  body->part_bytes = count * sizeof(Sphere);
-  PetscCall(PetscCalloc(body->part_bytes, &body->parts));
-  Sphere *spheres = body->parts;
-  for (int n = 0; n < count; n++) PetscCall(ReadSphere(name, rows, n, layout.column, &spheres[n]));
-  PetscCall(SpheresMeasure(name, body, &overlap));
-  particle->unit = layout.unit;
-  (void)snprintf(particle->summary, sizeof particle->summary, "%.300s, a cluster of %d sphere%s%s", name, count,
-                 count == 1 ? "" : "s", overlap ? " with overlaps" : "");
+  Require(sizes < 2, "%s has both radii and diameters", input->name);
+  Require(sizes || input->options.radius > 0, "%s has centres without radii: give -shape_radius", input->name);
+  Require(!sizes || input->options.radius == 0, "-shape_radius is for lists of centres, but %s has its own radii",
+          input->name);
+  Require(HasColumn(columns, LISTED_N) == HasColumn(columns, LISTED_K),
+          "%s: a refractive index needs both of the columns n and k", input->name);
+  Require(!HasColumn(columns, LISTED_N) || !HasColumn(columns, LISTED_MATERIAL),
+          "%s has both materials and refractive indices: skip one or the other with -shape_columns", input->name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReadSphereList(const char *name, const char *bytes, size_t size, Warnings *warnings PETSC_UNUSED,
-                              Particle particle)
+/* In the unit of the centres. */
+static PetscReal Radius(const ParticleInput *input, const Rows *rows, GlobalIndex row, const ListColumns *columns)
 {
-  Rows rows;
+  const PetscReal unit = columns->unit > 0 ? columns->unit : input->options.unit;
+
+  if (HasColumn(columns, LISTED_RADIUS)) return ListedValue(rows, row, columns, LISTED_RADIUS);
+  if (HasColumn(columns, LISTED_DIAMETER)) return ListedValue(rows, row, columns, LISTED_DIAMETER) / 2;
+  return input->options.radius / (unit > 0 ? unit : 1);
+}
+
+static PetscErrorCode ReadSphere(const ParticleInput *input, const Rows *rows, GlobalIndex row,
+                                 const ListColumns *columns, Particle particle, Sphere *sphere)
+{
+  PetscFunctionBegin;
+  sphere->radius = Radius(input, rows, row, columns);
+  for (int axis = 0; axis < 3; axis++) sphere->center[axis] = ListedValue(rows, row, columns, axis);
+  PetscCall(ClusterCheckSphere(input, rows->lines[row], sphere));
+  PetscCall(ListedDomain(input, rows, row, columns, &sphere->domain));
+  if (!HasColumn(columns, LISTED_N) || input->options.materials == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal n = ListedValue(rows, row, columns, LISTED_N) + columns->is_n_less_one;
+  PetscCall(OwnIndexToMaterial(input, CMPLX(n, ListedValue(rows, row, columns, LISTED_K)), particle, &sphere->domain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadRows(const ParticleInput *input, Rows *rows, Particle particle)
+{
+  ListColumns columns;
+  Sphere *spheres;
 
   PetscFunctionBegin;
-  particle->source = SOURCE_SPHERES;
-  PetscCall(RowsParse(name, bytes, size, 4, 5, &rows));
-  const PetscErrorCode code = MakeCluster(name, &rows, particle);
+  PetscCall(RowsLastBlock(input->text, 3, MAX_COLUMNS, rows));
+  PetscCall(ListColumnsRead(input, rows, &columns));
+  if (!columns.is_named) PetscCall(SetUnnamedColumns(input->name, rows, columns.column));
+  PetscCall(CheckColumns(input, &columns));
+  PetscCall(ClusterBegin(input, rows->count, particle, &spheres));
+  for (GlobalIndex n = 0; n < rows->count; n++) PetscCall(ReadSphere(input, rows, n, &columns, particle, &spheres[n]));
+  PetscCall(ClusterEnd(input, particle));
+  if (!columns.is_named && rows->columns == 6)
+    SummaryAppend(particle, PhraseOf(", read as %s, n, k", columns.column[LISTED_X] ? "r, x, y, z" : "x, y, z, r"));
+  particle->unit = columns.unit;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadSphereList(const ParticleInput *input, Particle particle)
+{
+  Rows rows = {0};
+
+  PetscFunctionBegin;
+  const PetscErrorCode code = ReadRows(input, &rows, particle);
   PetscCall(RowsClear(&rows));
   PetscFunctionReturn(code);
 }

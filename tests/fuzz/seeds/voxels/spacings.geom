@@ -1,0 +1,4 @@
+#lattice spacings: 2 2 3
+0 0 0
+1 0 0
+1 0 1
