@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "particle/mesh.h"
 #include "particle/solid.h"
+#include "particle/spheres.h"
 #include "particle/transform.h"
 
 /* The default resolution, in voxels. */
@@ -35,14 +36,17 @@ static PetscErrorCode CheckResolution(const Resolution *wanted)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckVoxelListSize(Lattice voxels, const Resolution *wanted)
+static PetscErrorCode CheckVoxelListSize(Particle particle, const Resolution *wanted)
 {
+  Lattice voxels = particle->voxels;
+
   PetscFunctionBegin;
   Require(!wanted->grid || wanted->grid == voxels->size[0],
           "-grid %d contradicts the voxel list, which is %d voxels along x", wanted->grid, voxels->size[0]);
   Require(wanted->per_wavelength == 0,
           "-voxels_per_wavelength does not apply to a voxel list: give its size with -voxel_size or -eq_radius");
-  Require(wanted->voxel_size > 0 || wanted->eq_radius > 0, "a voxel list has no size: give -voxel_size or -eq_radius");
+  Require(wanted->voxel_size > 0 || wanted->eq_radius > 0 || particle->spacing * particle->unit > 0,
+          "a voxel list has no size: give %s-voxel_size or -eq_radius", particle->spacing > 0 ? "-shape_unit, " : "");
   Require(wanted->voxel_size == 0 || wanted->eq_radius == 0,
           "-voxel_size and -eq_radius both set the size of a voxel list: give one");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -70,16 +74,17 @@ static PetscErrorCode KeepMatter(Lattice all, int factor, const Resolution *want
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DiscretizeVoxelList(Lattice voxels, const Resolution *wanted, Warnings *warnings,
+static PetscErrorCode DiscretizeVoxelList(Particle particle, const Resolution *wanted, Warnings *warnings,
                                           Lattice *lattice, PetscReal *voxel_size)
 {
   const int factor = PetscMax(wanted->subdivision, 1);
+  const PetscReal side = wanted->voxel_size > 0 ? wanted->voxel_size : particle->spacing * particle->unit;
 
   PetscFunctionBegin;
-  PetscCall(CheckVoxelListSize(voxels, wanted));
-  PetscCall(KeepMatter(voxels, factor, wanted, warnings, lattice));
-  *voxel_size = wanted->voxel_size > 0 ? wanted->voxel_size / factor
-                                       : cbrt(BallVolume(wanted->eq_radius) / (PetscReal)(*lattice)->sites);
+  PetscCall(CheckVoxelListSize(particle, wanted));
+  PetscCall(KeepMatter(particle->voxels, factor, wanted, warnings, lattice));
+  if (wanted->eq_radius > 0) *voxel_size = cbrt(BallVolume(wanted->eq_radius) / (PetscReal)(*lattice)->sites);
+  else *voxel_size = side / factor;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -135,6 +140,8 @@ static PetscErrorCode Voxelize(Particle particle, const Grid *grid, const Resolu
            grid->size[0], grid->size[1], grid->size[2]);
   }
   all->domains = particle->body.domains;
+  for (int domain = 0; domain < all->domains; domain++)
+    for (int axis = 0; axis < 3; axis++) all->domain_material[domain][axis] = BodyMaterial(particle, domain, axis);
   const PetscErrorCode code = KeepMatter(all, 1, wanted, warnings, lattice);
   PetscCall(LatticeDestroy(&all));
   PetscFunctionReturn(code);
@@ -151,6 +158,13 @@ static PetscErrorCode WarnOfPoorFit(PetscReal excess, PetscBool corrected, Warni
                      excess, effect);
 }
 
+static PetscBool IsVoid(Particle particle, int domain, const Resolution *wanted)
+{
+  for (int axis = 0; axis < 3; axis++)
+    if (!wanted->void_material[BodyMaterial(particle, domain, axis)]) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
 /* Finds the volume of the body's matter in its own unit, that unit in um, and the grid. */
 static PetscErrorCode PlaceBody(Particle particle, const Resolution *wanted, PetscReal *volume, PetscReal *scale,
                                 Grid *grid)
@@ -162,7 +176,7 @@ static PetscErrorCode PlaceBody(Particle particle, const Resolution *wanted, Pet
           "the shape has no size: give -shape_radius or -eq_radius");
   *volume = 0;
   for (int domain = 0; domain < body->domains; domain++)
-    *volume += wanted->void_material[domain] ? 0 : body->volume[domain];
+    *volume += IsVoid(particle, domain, wanted) ? 0 : body->volume[domain];
   Require(*volume > 0, "the whole particle has the index of the host, and scatters nothing");
   *scale = particle->unit > 0 ? particle->unit : 1;
   if (wanted->eq_radius > 0) *scale = wanted->eq_radius * cbrt(BallVolume(1) / *volume);
@@ -224,8 +238,7 @@ PetscErrorCode ParticleDiscretize(Particle particle, const Resolution *wanted, W
   PetscFunctionBegin;
   *lattice = NULL;
   PetscCall(CheckResolution(wanted));
-  if (ParticleIsVoxelList(particle))
-    PetscCall(DiscretizeVoxelList(particle->voxels, wanted, warnings, lattice, voxel_size));
+  if (ParticleIsVoxelList(particle)) PetscCall(DiscretizeVoxelList(particle, wanted, warnings, lattice, voxel_size));
   else PetscCall(DiscretizeBody(particle, wanted, warnings, lattice, voxel_size));
   ParticleDescribe(particle, wanted->eq_radius > 0);
   PetscCall(WarnIfThin(*lattice, warnings));

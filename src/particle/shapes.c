@@ -70,7 +70,7 @@ static const Shape Shapes[] = {
     {{"layered_sphere", "Concentric spheres, material 1 outermost", {P(RADIUS), P(FRACTIONS)}}, BuildSphere},
     {{"layered_ellipsoid", "Similar concentric ellipsoids, material 1 outermost",
       {P(RADII), P(FRACTIONS)}}, BuildEllipsoid},
-    {{"cluster", "Spheres from a list, which may overlap", {P(SPHERES)}}, NULL},
+    {{"cluster", "Spheres from a list, which may overlap", {P(SPHERES), P(RADIUS)}}, NULL},
     {{NULL, NULL, {NULL}}, NULL},
 };
 /* clang-format on */
@@ -168,6 +168,7 @@ static PetscErrorCode BuildBody(ShapeBuilder build, Solid *solid, Body *body)
   PetscFunctionBegin;
   *body = (Body){.thickness = INFINITY, .domains = 1, .part_bytes = sizeof *solid};
   solid->monotonic = solid->mirror[0] = solid->mirror[1] = solid->mirror[2] = PETSC_TRUE;
+  solid->copies = 1;
   PetscCall(build(solid, body));
   for (int axis = 0; axis < 3; axis++) body->thickness = PetscMin(body->thickness, body->extent[axis]);
   PetscCall(PetscMalloc(sizeof *solid, &body->parts));
@@ -196,5 +197,6 @@ PetscErrorCode ShapeBuild(const char *name, int count, const ShapeArgument argum
     else PetscCall(ReadParameter(parameter, text, &solid.dimensions, built->summary));
   }
   if (shape->build) PetscCall(BuildBody(shape->build, &solid, &built->body));
+  else if (built->sized) built->radius = solid.dimensions.radius;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,28 +1,35 @@
-/* What a Particle holds, and the readers that fill it. A reader's refusal leaves the particle fit to be destroyed. */
+/* What a Particle holds. */
 #pragma once
 
-#include "format/text.h"
 #include "particle/body.h"
 #include "particle/particle.h"
 
 typedef enum { SOURCE_SHAPE, SOURCE_SPHERES, SOURCE_MESH, SOURCE_VOXELS } Source;
 
+/* What a voxel or a sphere is made of. */
+typedef struct {
+  int material[3];     /* the user's, from 0, along each principal axis */
+  PetscReal angles[3]; /* DDSCAT's theta, phi and beta of those axes, in radians; zero if the materials are equal */
+} Composition;
+
 struct Particle_ {
   Source source;
-  Lattice voxels; /* of a voxel list */
-  Body body;      /* of the others */
-  PetscReal unit; /* the body's, in um; 0 if nothing has stated it */
+  Lattice voxels;    /* of a voxel list */
+  PetscReal spacing; /* of its voxels, in the unit of the file's coordinates; 0 if the file has only indices */
+  Body body;         /* of the others */
+  PetscReal unit;    /* of the coordinates, in um; 0 if nothing has stated it */
+  int compositions;  /* one for each domain of the body; or none, and then domain d has material d */
+  Composition composition[MAX_DOMAINS];
+  PetscReal (*site_angles)[3]; /* as in Composition, for each listed voxel in storage order; null if all are zero */
+  int own_indices;             /* one for each material, or none: the refractive indices that the file gives */
+  PetscScalar own_index[MAX_DOMAINS];
   char summary[SUMMARY_BYTES];
   char description[SUMMARY_BYTES + 64]; /* the summary, and where the size comes from */
 };
 
+static inline int BodyMaterial(Particle particle, int domain, int axis)
+{
+  return domain < particle->compositions ? particle->composition[domain].material[axis] : domain;
+}
+
 void ParticleDescribe(Particle, PetscBool by_eq_radius);
-
-PetscErrorCode ReadVoxelList(Text, Warnings *, Particle);
-
-PetscErrorCode ReadSphereList(const char *name, const char *bytes, size_t size, Warnings *, Particle);
-PetscErrorCode SpheresVoxelize(const Body *, const Grid *, Lattice *);
-
-/* Each reads nothing, and leaves *found false, if the file is no mesh of its kind. */
-PetscErrorCode ReadBinaryMesh(const char *name, const char *bytes, size_t size, Warnings *, Particle, PetscBool *found);
-PetscErrorCode ReadTextMesh(Text, Warnings *, Particle, PetscBool *found);
