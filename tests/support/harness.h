@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 
+#define CMOCKA_DISABLE_DEPRECATION_WARNINGS /* cmocka 2 renames assertions, and cmocka 1 lacks the new names */
 #include <cmocka.h>
 
 #define assert_ok(call) assert_int_equal((call), 0)
