@@ -3,6 +3,7 @@
 
 #include "convolution/slabs.h"
 #include "layout/sectors.h"
+#include "physics/response.h"
 
 enum { MAX_SYMBOLS = 4 };
 
@@ -11,6 +12,12 @@ typedef struct {
   PetscReal scale[MAX_DOMAINS][3];
   Phasor diagonal[MAX_DOMAINS];
   PetscBool has_diagonal;
+
+  /* If there is a scale by cell, it stands for all of the above, and `add_diagonal` is called on each stretch of cells
+     while it is in cache. */
+  const CellScale *cell_scale;
+  void (*add_diagonal)(const void *context, size_t first, size_t end, const Phasor x[], Phasor y[]);
+  const void *context;
 } Scaling;
 
 typedef struct {

@@ -1,5 +1,7 @@
 #include "layout/sectors.h"
 
+#include "physics/response.h"
+
 int FindMirrors(Lattice lattice)
 {
   int axis[3], size[3], mirrors = 0;
@@ -150,6 +152,7 @@ static inline void Project(Sectors sectors, const Parities *parities, PetscInt c
 
 PetscErrorCode SectorsNorms(Sectors sectors, const Phasor field[], PetscReal norms[MAX_SECTORS])
 {
+  const CellScale *scale = sectors->sites->response ? sectors->sites->response->scale : NULL;
   Parities parities[MAX_SECTORS];
 
   PetscFunctionBegin;
@@ -158,6 +161,7 @@ PetscErrorCode SectorsNorms(Sectors sectors, const Phasor field[], PetscReal nor
     for (int s = 0; s < sectors->count; s++) {
       Phasor part;
       Project(sectors, &parities[s], cell, field, part);
+      for (int c = 0; c < 3 && scale; c++) part[c] *= (scale[cell].axes >> c & 1) * scale[cell].root;
       norms[s] += AbsSquared(part[0]) + AbsSquared(part[1]) + AbsSquared(part[2]);
     }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, norms, sectors->count, MPIU_REAL, MPI_SUM, sectors->sites->comm));

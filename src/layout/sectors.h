@@ -53,7 +53,7 @@ PetscReal CellWeight(Sectors, int sector, int planes, int axis);
 PetscErrorCode SectorsCreate(Sites, int mirrors, Sectors *);
 PetscErrorCode SectorsDestroy(Sectors *);
 
-/* Collective. The norm of each sector's part of a field. */
+/* Collective. The norm of each sector's part of a field, times the roots of the shares if the sites have a Response. */
 PetscErrorCode SectorsNorms(Sectors, const Phasor field[], PetscReal norms[MAX_SECTORS]);
 
 /* Takes one sector's part out of a field; adds one to a field. */

@@ -22,6 +22,8 @@ typedef struct Sites_ {
   PetscInt lines;        /* local lines along U, four to an orbit (side along V + 2 side along W); some are empty */
   PetscInt *line_start;  /* line l has the sites from line_start[l] up to line_start[l + 1], ascending along U */
 
+  struct Response_ *response; /* borrowed; null if a site's domain says how it responds */
+
   int orbits;       /* occupied ones, on all ranks */
   int *orbit_place; /* each one's v half[W] + w, counting outwards from the centre of the box; ascending */
   int *place_orbit; /* the inverse, with -1 where there is none */

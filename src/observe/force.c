@@ -6,6 +6,7 @@
 #include "observe/cross_sections.h"
 #include "observe/moments.h"
 #include "particle/voxels.h"
+#include "physics/response.h"
 
 PetscErrorCode ForceCheckBeam(Beam beam)
 {
@@ -44,20 +45,25 @@ static void AddForceOnDipole(const Incident *incident, const PetscReal point[3],
 PetscErrorCode ForceOfMoments(const Solution *solution, const Radiated *radiated, Force *result)
 {
   Sites sites = solution->sites;
+  PetscReal volume = 0;
 
   PetscFunctionBegin;
   *result = (Force){0};
   for (PetscInt site = 0; site < sites->count; site++) {
     PetscReal point[3];
     VoxelCenter(sites->lattice, sites->index[site], point);
-    AddForceOnDipole(&solution->incident, point, solution->moments[site], result);
-    for (int axis = 0; axis < 3; axis++) result->origin[axis] += point[axis];
+    if (SiteShare(sites->response, site) != 0)
+      AddForceOnDipole(&solution->incident, point, solution->moments[site], result);
+    const PetscReal share = SiteShare(sites->response, site);
+    for (int axis = 0; axis < 3; axis++) result->origin[axis] += share * point[axis];
+    volume += share;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, result, sizeof(Force) / sizeof(PetscReal), MPIU_REAL, MPI_SUM, sites->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &volume, 1, MPIU_REAL, MPI_SUM, sites->comm));
   for (int axis = 0; axis < 3; axis++) {
     result->force[axis] -= radiated->momentum[axis];
     result->torque[axis] -= radiated->angular_momentum[axis];
-    result->origin[axis] /= sites->lattice->sites;
+    result->origin[axis] /= volume;
   }
   AddCross(-solution->incident.kd, result->origin, result->force, result->torque);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -14,8 +14,6 @@ typedef struct {
   const Phasor *moments;
 } Solution;
 
-static inline PetscScalar Susceptibility(PetscScalar m) { return (m - 1) * (m + 1) / (4 * PETSC_PI); }
-
 /* The field on the lattice's box, grown by a margin on every side. Row j + size[1] k runs along x. Each rank holds a
    stretch of rows, and the stretches follow the order of the ranks. */
 typedef struct {

@@ -1,10 +1,12 @@
 #include "operator/operator.h"
 
 #include "convolution/circle.h"
+#include "layout/cell_response.h"
 
 typedef struct {
   Sectors sectors;
   Dipoles dipoles;
+  Response response;
   Convolution coupling[2]; /* in double precision, and perhaps in single */
   PetscBool single;
   Scaling scaling;
@@ -38,6 +40,20 @@ PetscErrorCode CouplingCreate(Sectors sectors, const Interaction *interaction, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* share / alpha = tensor - share M. */
+static void AddOwnTerms(const void *context, size_t first, size_t end, const Phasor x[], Phasor y[])
+{
+  const struct Response_ *response = context;
+
+  for (size_t i = first; i < end; i++) {
+    const CellResponse *cell = &response->cell[i];
+    const PetscScalar self_term = cell->share * response->self_term;
+    Phasor own;
+    TensorTimes(cell->tensor, x[i], own);
+    for (int c = 0; c < 3; c++) y[i][c] += own[c] - self_term * x[i][c];
+  }
+}
+
 static PetscErrorCode MatMult_Dipoles(Mat mat, Vec x, Vec y)
 {
   Operator *op;
@@ -61,7 +77,8 @@ static PetscErrorCode MatView_Dipoles(Mat mat, PetscViewer viewer)
   const ConvolutionForm form = OperatorForm(sites->size);
   PetscCall(PetscViewerASCIIPrintf(
       viewer, "sundog's 1/alpha - G by FFT convolution: %s polarizability, %s interaction, kd %g\n",
-      op->dipoles.polarizability->name, op->dipoles.interaction->name, op->dipoles.kd));
+      op->response ? "each voxel's own" : op->dipoles.polarizability->name, op->dipoles.interaction->name,
+      op->dipoles.kd));
   if (op->single)
     PetscCall(PetscViewerASCIIPrintf(viewer, "in single precision; the true residual is computed in double\n"));
   for (int a = 0; a < 3; a++)
@@ -87,6 +104,7 @@ static PetscErrorCode MatDestroy_Dipoles(Mat mat)
 
 PetscErrorCode OperatorCreate(Sectors sectors, const Dipoles *dipoles, const Wave *wave, PetscBool mixed, Mat *mat)
 {
+  Response response = sectors->sites->response;
   Operator *op;
   PetscLogEvent event;
 
@@ -96,6 +114,9 @@ PetscErrorCode OperatorCreate(Sectors sectors, const Dipoles *dipoles, const Wav
   PetscCall(PetscNew(&op));
   op->sectors = sectors;
   op->dipoles = *dipoles;
+  op->response = response;
+  if (response)
+    op->scaling = (Scaling){.cell_scale = response->scale, .add_diagonal = AddOwnTerms, .context = response};
   PetscCall(CouplingCreate(sectors, dipoles->interaction, dipoles->kd, 1 + mixed, op->coupling));
   PetscCall(MatCreateShell(sectors->sites->comm, 3 * sectors->cells, 3 * sectors->cells, PETSC_DETERMINE,
                            PETSC_DETERMINE, op, mat));
@@ -114,6 +135,7 @@ PetscErrorCode OperatorSetWave(Mat mat, const Wave *wave)
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
+  if (op->response) PetscFunctionReturn(PETSC_SUCCESS);
   const Dipoles *dipoles = &op->dipoles;
   op->scaling.has_diagonal = PETSC_TRUE;
   for (int d = 0; d < op->sectors->sites->lattice->domains; d++)
@@ -156,16 +178,44 @@ PetscErrorCode OperatorDropSingle(Mat mat)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorMask(Mat mat, Vec vector)
+static PetscErrorCode MaskByDomain(const Operator *op, Vec vector)
 {
-  Operator *op;
   PetscScalar *values;
 
   PetscFunctionBegin;
-  PetscCall(MatShellGetContext(mat, &op));
   PetscCall(VecGetArray(vector, &values));
   for (PetscInt i = 0; i < op->sectors->cells; i++)
     for (int c = 0; c < 3; c++) values[3 * i + c] *= op->scaling.scale[op->sectors->cell[i].domain][c];
   PetscCall(VecRestoreArray(vector, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorTakeField(Mat mat, Vec vector)
+{
+  Operator *op;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(mat, &op));
+  PetscCall(op->response ? ResponseMultiplyByRoots(op->response, vector) : MaskByDomain(op, vector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorTakeMoments(Mat mat, Vec vector)
+{
+  Operator *op;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(mat, &op));
+  PetscCall(op->response ? ResponseDivideByRoots(op->response, vector) : MaskByDomain(op, vector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorGiveMoments(Mat mat, Vec vector)
+{
+  Operator *op;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(mat, &op));
+  PetscCall(ResponseMultiplyByRoots(op->response, vector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

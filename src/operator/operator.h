@@ -1,4 +1,5 @@
-/* The matrix 1/alpha - G on one sector at a time, as a MatShell. It is complex symmetric. */
+/* The matrix 1/alpha - G on one sector at a time, as a MatShell. It is complex symmetric. If the sites have a Response
+   it is scaled on both sides by the roots of their shares. */
 #pragma once
 
 #include "convolution/convolution.h"
@@ -14,8 +15,11 @@ PetscErrorCode OperatorDropSingle(Mat); /* for good, with its memory */
 PetscErrorCode OperatorSetWave(Mat, const Wave *);
 PetscErrorCode OperatorSetSector(Mat, int sector);
 
-/* Zeroes a vector's entries that are no unknowns, because their index is that of the host. */
-PetscErrorCode OperatorMask(Mat, Vec);
+/* Turn a sector's part of an incident field into the right-hand side, its moments into unknowns, and back. Entries that
+   are no unknowns, as where the index is the host's, become 0. */
+PetscErrorCode OperatorTakeField(Mat, Vec);
+PetscErrorCode OperatorTakeMoments(Mat, Vec);
+PetscErrorCode OperatorGiveMoments(Mat, Vec);
 
 /* The embedding of a box (along U, V and W) in which no offsets overlap. */
 ConvolutionForm OperatorForm(const int size[3]);

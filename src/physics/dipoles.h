@@ -11,3 +11,5 @@ typedef struct {
   const Polarizability *polarizability;
   Phasor index[MAX_DOMAINS]; /* relative to the host, by domain and axis; where it is exactly 1, P is 0 */
 } Dipoles;
+
+static inline PetscScalar Susceptibility(PetscScalar m) { return (m - 1) * (m + 1) / (4 * PETSC_PI); }

@@ -8,6 +8,21 @@ typedef PetscScalar Tensor[6];
 
 static inline int TensorSlot(int a, int b) { return a + b + (a && b); }
 
+static inline void TensorTimes(const Tensor t, const Phasor x, Phasor y)
+{
+  for (int a = 0; a < 3; a++)
+    y[a] = t[TensorSlot(a, 0)] * x[0] + t[TensorSlot(a, 1)] * x[1] + t[TensorSlot(a, 2)] * x[2];
+}
+
+static inline void TensorInvert(const Tensor t, Tensor inverse)
+{
+  const PetscScalar xx = t[0], xy = t[1], xz = t[2], yy = t[3], yz = t[4], zz = t[5];
+  const Tensor adjugate = {yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy,
+                           xx * zz - xz * xz, xy * xz - xx * yz, xx * yy - xy * xy};
+  const PetscScalar reciprocal = 1 / (xx * adjugate[0] + xy * adjugate[1] + xz * adjugate[2]);
+  for (int s = 0; s < 6; s++) inverse[s] = reciprocal * adjugate[s];
+}
+
 /* a I + b x x'. */
 static inline void TensorAlong(PetscScalar a, PetscScalar b, const PetscReal x[3], Tensor g)
 {

@@ -3,13 +3,13 @@
 #include "format/units.h"
 
 /* The radiative reaction of Draine (1988), which every prescription but CM holds. */
-static PetscScalar RadiativeReaction(PetscReal kd) { return PetscCMPLX(0, 2 * kd * kd * kd / 3); }
+static PetscScalar Reaction(PetscReal kd) { return PetscCMPLX(0, RadiativeReaction(kd)); }
 
 /* The lattice dispersion relation of Draine and Goodman (1993). */
 static PetscScalar LatticeDispersion(PetscScalar m, PetscReal kd, PetscReal s)
 {
   const PetscReal b1 = 1.8915316, b2 = -0.1648469, b3 = 1.7700004;
-  return (b1 + m * m * (b2 + b3 * s)) * kd * kd + RadiativeReaction(kd);
+  return (b1 + m * m * (b2 + b3 * s)) * kd * kd + Reaction(kd);
 }
 
 static PetscScalar CorrectionLdr(PetscScalar m, PetscReal kd, const Wave *wave, int axis PETSC_UNUSED)
@@ -39,7 +39,7 @@ static PetscScalar CorrectionCm(PetscScalar m PETSC_UNUSED, PetscReal kd PETSC_U
 static PetscScalar CorrectionRrc(PetscScalar m PETSC_UNUSED, PetscReal kd, const Wave *wave PETSC_UNUSED,
                                  int axis PETSC_UNUSED)
 {
-  return RadiativeReaction(kd);
+  return Reaction(kd);
 }
 
 /* The filtered Green's tensor at offset 0. */
@@ -47,7 +47,7 @@ static PetscScalar CorrectionFcd(PetscScalar m PETSC_UNUSED, PetscReal kd, const
                                  int axis PETSC_UNUSED)
 {
   const PetscReal t = kd / PETSC_PI;
-  return 4 * (1 - t * atanh(t)) * kd * kd / 3 + RadiativeReaction(kd);
+  return 4 * (1 - t * atanh(t)) * kd * kd / 3 + Reaction(kd);
 }
 
 /* The Green's tensor integrated over its own voxel, to third order in kd. */
@@ -55,7 +55,7 @@ static PetscScalar CorrectionIgtSo(PetscScalar m PETSC_UNUSED, PetscReal kd, con
                                    int axis PETSC_UNUSED)
 {
   const PetscReal mean_inverse_distance = 3 * log(2 + sqrt(3)) - PETSC_PI / 2;
-  return 2 * mean_inverse_distance * kd * kd / 3 + RadiativeReaction(kd);
+  return 2 * mean_inverse_distance * kd * kd / 3 + Reaction(kd);
 }
 
 const Polarizability Polarizabilities[] = {

@@ -19,6 +19,8 @@ typedef struct {
 
 extern const Polarizability Polarizabilities[]; /* ends with a null name; the first is the default */
 
+static inline PetscReal RadiativeReaction(PetscReal kd) { return 2 * kd * kd * kd / 3; }
+
 /* Refuses an unknown name, listing the known ones. */
 PetscErrorCode PolarizabilityFind(const char *name, const Polarizability **);
 

@@ -67,12 +67,7 @@ static PetscErrorCode InvertBlock(const Blocks *blocks, int parity, const Tensor
 
 static void InvertTensor(const Phasor diagonal, const Tensor g, Tensor inverse)
 {
-  const PetscScalar xx = diagonal[0] - g[0], xy = -g[1], xz = -g[2];
-  const PetscScalar yy = diagonal[1] - g[3], yz = -g[4], zz = diagonal[2] - g[5];
-  const Tensor adjugate = {yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy,
-                           xx * zz - xz * xz, xy * xz - xx * yz, xx * yy - xy * xy};
-  const PetscScalar reciprocal = 1 / (xx * adjugate[0] + xy * adjugate[1] + xz * adjugate[2]);
-  for (int s = 0; s < 6; s++) inverse[s] = reciprocal * adjugate[s];
+  TensorInvert((Tensor){diagonal[0] - g[0], -g[1], -g[2], diagonal[1] - g[3], -g[4], diagonal[2] - g[5]}, inverse);
 }
 
 PetscErrorCode BlocksInvert(void *context, int parity, const Tensor spectrum[], PetscScalar entries[])

@@ -42,6 +42,21 @@ static void ChooseMaterial(Circulant *circulant, const Dipoles *dipoles, const W
   }
 }
 
+static void AddOwnTerms(const void *context, size_t first, size_t end, const Phasor x[], Phasor y[])
+{
+  const struct Response_ *response = context;
+
+  for (size_t i = first; i < end; i++) {
+    const CellResponse *cell = &response->cell[i];
+    Tensor inverse;
+    Phasor own;
+    if (cell->share == 1) continue;
+    TensorInvert(cell->tensor, inverse);
+    TensorTimes(inverse, x[i], own);
+    for (int c = 0; c < 3; c++) y[i][c] += (1 - cell->share) * own[c];
+  }
+}
+
 static PetscErrorCode InvertBlocks(Circulant *circulant)
 {
   Sites sites = circulant->sectors->sites;
@@ -136,6 +151,7 @@ static PetscErrorCode PCDestroy_Circulant(PC pc)
 PetscErrorCode CirculantInstall(PC pc, Sectors sectors, const Dipoles *dipoles, const Wave *wave,
                                 const CirculantForm *form)
 {
+  Response response = sectors->sites->response;
   Circulant *circulant;
 
   PetscFunctionBegin;
@@ -149,6 +165,8 @@ PetscErrorCode CirculantInstall(PC pc, Sectors sectors, const Dipoles *dipoles, 
   PetscCall(PCShellSetApplyTranspose(pc, PCApply_Circulant));
   PetscCall(PCShellSetView(pc, PCView_Circulant));
   ChooseMaterial(circulant, dipoles, wave);
+  if (response)
+    circulant->scaling = (Scaling){.cell_scale = response->scale, .add_diagonal = AddOwnTerms, .context = response};
   PetscCall(ConvolutionCreate(sectors, &form->convolution, &circulant->convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

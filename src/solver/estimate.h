@@ -19,6 +19,8 @@ typedef struct {
   int basis_rank;           /* of one sector, if a basis is kept */
 } Survey;
 
+static inline PetscBool HasResponse(const Problem *problem) { return problem->fill_response != NULL; }
+
 PetscErrorCode SurveyProblem(const Problem *, PetscBool symmetry, PetscReal tolerance, int ranks, Survey *);
 
 PetscReal ExpectedSteps(const Survey *, int levels);

@@ -3,6 +3,7 @@
 
 #include "convolution/circle.h"
 #include "krylov/cocg.h"
+#include "layout/cell_response.h"
 #include "operator/operator.h"
 #include "precond/window.h"
 #include "solver/estimate.h"
@@ -90,6 +91,7 @@ static Candidate Consider(Solver solver, const Problem *problem, const Survey *s
   candidate.block_bytes = inverse.symbol_bytes * BlockSets(survey, levels) +
                           (levels < 3 ? PetscSqr(inverse.order) * 1.5 * sizeof(PetscScalar) * extent->ranks : 0);
   const PetscReal lasting = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell) +
+                            (HasResponse(problem) ? ResponseBytes(survey->sites, cells) : 0) +
                             (candidate.mixed ? 1.5 : 1) * (matrix.symbol_bytes + matrix.stage_bytes) +
                             inverse.stage_bytes;
   const PetscReal inverting =

@@ -1,6 +1,7 @@
 #include "solver/state.h"
 
 #include "krylov/cocg.h"
+#include "layout/cell_response.h"
 #include "operator/operator.h"
 
 enum { MOST_ROUNDS = 5 }; /* of the KSP on what its last round left */
@@ -36,12 +37,13 @@ typedef struct Solve_ {
   PetscReal first_estimate;   /* the KSP's norm at the start of a round */
 } Solve;
 
-/* The sector's part of the moments becomes `part`, which is spoilt. */
+/* The sector's part of the moments becomes that of the unknowns `part`, which are overwritten. */
 static PetscErrorCode ReplaceMoments(Solver solver, Vec part)
 {
   Solve *solve = solver->running;
 
   PetscFunctionBegin;
+  PetscCall(OperatorGiveMoments(solver->matrix, part));
   if (solve->in_moments) {
     Vec old;
     PetscCall(VecDuplicate(part, &old));
@@ -133,10 +135,11 @@ static PetscErrorCode Start(Solver solver)
   const Basis *basis = &solver->basis[solve->sector];
 
   PetscFunctionBegin;
-  if (solve->guess) PetscCall(SectorsExtract(solver->sectors, solve->sector, solve->moments, solver->x));
-  else if (basis->count) PetscCall(BasisGuess(basis, solver->b, solver->x));
+  if (solve->guess) {
+    PetscCall(SectorsExtract(solver->sectors, solve->sector, solve->moments, solver->x));
+    PetscCall(OperatorTakeMoments(solver->matrix, solver->x));
+  } else if (basis->count) PetscCall(BasisGuess(basis, solver->b, solver->x));
   else PetscFunctionReturn(StartFromNothing(solver));
-  PetscCall(OperatorMask(solver->matrix, solver->x));
   PetscCall(TrueResidual(solver));
   if (!(solve->left < solve->norm)) PetscCall(StartFromNothing(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -289,7 +292,7 @@ static PetscErrorCode SolveSector(Solver solver)
   PetscFunctionBegin;
   PetscCall(OperatorSetSector(solver->matrix, solve->sector));
   PetscCall(SectorsExtract(solver->sectors, solve->sector, solve->incident, solver->b));
-  PetscCall(OperatorMask(solver->matrix, solver->b));
+  PetscCall(OperatorTakeField(solver->matrix, solver->b));
   PetscCall(Start(solver));
   if (solve->left > solve->goal) {
     PetscCall(KSPGetPC(solver->ksp, &pc));
@@ -358,6 +361,28 @@ static PetscErrorCode NoteRecoveries(const Solve *solve, Warnings *warnings)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool IsPassive(Lattice lattice, const Dipoles *dipoles)
+{
+  for (int d = 0; d < lattice->domains; d++)
+    for (int c = 0; c < 3; c++)
+      if (cimag(dipoles->index[d][c] * dipoles->index[d][c]) < 0) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+/* Some polarizabilities, and some voxels of a fitted boundary, have gain that the material lacks. */
+static PetscErrorCode CheckPassivity(Solver solver, const Wave *wave, const Phasor moments[], Warnings *warnings)
+{
+  PetscFunctionBegin;
+  if (!IsPassive(solver->sites->lattice, &solver->dipoles)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscReal loss = LocalLoss(solver->sites, &solver->dipoles, wave, moments);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &loss, 1, MPIU_REAL, MPI_SUM, solver->comm));
+  if (loss < 0)
+    PetscCall(WarningsAdd(warnings,
+                          "the absorption is negative, though no material has gain, so it is wrong: use a finer grid%s",
+                          solver->response ? "" : ", or -polarizability fcd -interaction fcd"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolverSolve(Solver solver, const Wave *wave, const Phasor incident[], PetscBool guess, Phasor moments[],
                            Warnings *warnings, SolverOutcome *outcome)
 {
@@ -374,5 +399,6 @@ PetscErrorCode SolverSolve(Solver solver, const Wave *wave, const Phasor inciden
   outcome->stopped &= !outcome->converged || solve.progress.sector < solve.progress.sectors;
   outcome->converged &= !outcome->stopped;
   PetscCall(NoteRecoveries(&solve, warnings));
+  if (!outcome->stopped) PetscCall(CheckPassivity(solver, wave, moments, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

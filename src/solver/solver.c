@@ -2,7 +2,9 @@
 
 #include "base/error.h"
 #include "krylov/cocg.h"
+#include "layout/cell_response.h"
 #include "operator/operator.h"
+#include "solver/estimate.h"
 
 PetscErrorCode SolverCreate(MPI_Comm comm, const char *prefix, Solver *created)
 {
@@ -37,6 +39,7 @@ static PetscErrorCode ForgetProblem(Solver solver)
   for (int i = 0; i < LENGTH_OF(vectors); i++) PetscCall(VecDestroy(vectors[i]));
   for (int s = 0; s < MAX_SECTORS; s++) PetscCall(BasisClear(&solver->basis[s]));
   PetscCall(MatDestroy(&solver->matrix));
+  PetscCall(ResponseDestroy(&solver->response));
   PetscCall(SectorsDestroy(&solver->sectors));
   PetscCall(SitesDestroy(&solver->sites));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -59,6 +62,17 @@ PetscErrorCode SolverForecast(Solver solver, const Problem *problem, int ranks, 
   return ChooseMethod(solver, problem, ranks, &method, plan);
 }
 
+static PetscErrorCode SetUpResponse(Solver solver, const Problem *problem)
+{
+  PetscFunctionBegin;
+  solver->dipoles = problem->dipoles;
+  if (!HasResponse(problem)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ResponseCreate(solver->sectors, &solver->response));
+  PetscCall(problem->fill_response(problem->response_context, solver->sectors, &solver->dipoles, solver->response));
+  ResponseComplete(solver->sectors, solver->response);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)
 {
   const Method *method = &solver->method;
@@ -73,6 +87,7 @@ PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)
   Require(!plan.obstacle[0], "%s", plan.obstacle);
   PetscCall(SitesCreate(solver->comm, problem->lattice, &solver->sites));
   PetscCall(SectorsCreate(solver->sites, method->mirrors, &solver->sectors));
+  PetscCall(SetUpResponse(solver, problem));
   PetscCall(OperatorCreate(solver->sectors, &problem->dipoles, &problem->wave, method->mixed, &solver->matrix));
   PetscCall(KSPSetOperators(solver->ksp, solver->matrix, solver->matrix));
   PetscCall(KSPGetPC(solver->ksp, &pc));

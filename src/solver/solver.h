@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/warnings.h"
-#include "layout/sites.h"
+#include "layout/sectors.h"
 #include "physics/dipoles.h"
 
 #include <petscksp.h>
@@ -30,6 +30,9 @@ typedef struct {
   int waves; /* about how many will be solved; for many on one operator, the solver keeps a basis of its solutions */
   PetscBool plane;       /* the incident fields are plane waves, so the sectors that they excite are known */
   PetscReal spare_bytes; /* what the solver may take in all, over the ranks; 0 for no limit */
+  /* If set, it gives each cell a tensor of its own, on any lattice. Those must have the lattice's mirrors. */
+  PetscErrorCode (*fill_response)(void *context, Sectors, const Dipoles *, struct Response_ *);
+  void *response_context;
 } Problem;
 
 typedef struct {
@@ -48,7 +51,7 @@ PetscErrorCode SolverForecast(Solver, const Problem *, int ranks, SolverPlan *);
 
 /* Builds the operator and the preconditioner, in place of any earlier ones. */
 PetscErrorCode SolverSetUp(Solver, const Problem *);
-Sites SolverSites(Solver);
+Sites SolverSites(Solver); /* with their Response, until the next set-up */
 
 typedef struct {
   int steps;           /* of this wave so far, over all sectors */

@@ -34,6 +34,8 @@ struct Solver_ {
   Method method;
   Sites sites;
   Sectors sectors;
+  Dipoles dipoles;
+  Response response; /* null on a staircase */
   Mat matrix;
   Vec b, x, residual, correction; /* of the sector at hand */
   Basis basis[MAX_SECTORS];

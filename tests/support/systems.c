@@ -83,6 +83,38 @@ Phasor *PlaneWaveField(Sites sites, PetscReal kd, const Wave *wave)
   return field;
 }
 
+CellResponse RandomResponseAt(uint64_t seed, Lattice lattice, const int index[3])
+{
+  int outwards[3], side[3];
+
+  for (int a = 0; a < 3; a++) {
+    const int twice = 2 * index[a] - (lattice->size[a] - 1);
+    outwards[a] = abs(twice), side[a] = (twice > 0) - (twice < 0);
+  }
+  uint64_t state = SeedAt(seed, outwards);
+  const double draw = RandomReal(&state, 0, 1);
+  CellResponse cell = {.share = draw < 0.05 ? 0 : RandomReal(&state, -0.1, 1.1), .axes = ALL_AXES};
+  if (draw > 0.9) cell.axes = RandomInteger(&state, 1, 6);
+  for (int a = 0; a < 3; a++)
+    for (int b = a; b < 3; b++) {
+      const double real = RandomReal(&state, -2, 2), imaginary = RandomReal(&state, -0.2, 0.2);
+      cell.tensor[TensorSlot(a, b)] =
+          a == b ? 15 - I + real + imaginary * I : side[a] * side[b] * (real + imaginary * I);
+    }
+  return cell;
+}
+
+PetscErrorCode FillRandomResponse(void *seed, Sectors sectors, const Dipoles *dipoles, Response response)
+{
+  Sites sites = sectors->sites;
+
+  response->self_term = PetscCMPLX(0.1, RadiativeReaction(dipoles->kd));
+  for (PetscInt cell = 0; cell < sectors->cells; cell++)
+    response->cell[cell] =
+        RandomResponseAt(*(uint64_t *)seed, sites->lattice, sites->index[sectors->images[cell * sectors->count]]);
+  return PETSC_SUCCESS;
+}
+
 Phasor *MapSectors(Sectors sectors, SectorMap map, void *context, const Phasor field[])
 {
   Phasor *result = ZeroField(sectors->sites);

@@ -142,7 +142,7 @@ static void ChangeParities(const Convolver *convolver)
 }
 
 /* Between the product's vectors and pipeline->group. */
-SIMD_INLINE void MoveCells(const Convolver *convolver, Direction direction, int group)
+SIMD_INLINE void MoveCellsScaled(const Convolver *convolver, Direction direction, PetscBool by_cell, int group)
 {
   const Pipeline *p = &convolver->pipeline;
   const struct Sectors_ *sectors = convolver->sectors;
@@ -158,13 +158,31 @@ SIMD_INLINE void MoveCells(const Convolver *convolver, Direction direction, int 
   for (size_t i = sectors->group_start[group], end = sectors->group_start[group + 1]; i < end; i++) {
     const Cell cell = sectors->cell[i];
     const size_t offset = cell.image * image_stride + GroupOffset(p, cell.orbit, cell.outwards);
-    for (int c = 0; c < 3; c++) {
+    for (int c = 0; c < 3 && by_cell; c++) {
+      const CellScale *own = &scaling->cell_scale[i];
+      const PetscScalar scale = convolver->weight[cell.planes][c] * (own->axes >> c & 1) * own->root;
+      if (direction == FORWARDS) field[c][offset] = (Complex)(scale * x[3 * i + c]);
+      else y[3 * i + c] = scale * field[c][offset];
+    }
+    for (int c = 0; c < 3 && !by_cell; c++) {
       const PetscReal scale = convolver->weight[cell.planes][c] * scaling->scale[cell.domain][c];
       if (direction == FORWARDS) field[c][offset] = (Complex)(scale * x[3 * i + c]);
       else if (has_diagonal) y[3 * i + c] = scale * field[c][offset] + scaling->diagonal[cell.domain][c] * x[3 * i + c];
       else y[3 * i + c] = scale * field[c][offset];
     }
   }
+}
+
+SIMD_INLINE void MoveCells(const Convolver *convolver, Direction direction, int group)
+{
+  const Product *product = convolver->product;
+  const Scaling *scaling = product->scaling;
+  const PetscInt *start = convolver->sectors->group_start + group;
+
+  if (scaling->cell_scale) MoveCellsScaled(convolver, direction, PETSC_TRUE, group);
+  else MoveCellsScaled(convolver, direction, PETSC_FALSE, group);
+  if (direction == BACKWARDS && scaling->add_diagonal)
+    scaling->add_diagonal(scaling->context, start[0], start[1], (const Phasor *)product->x, (Phasor *)product->y);
 }
 
 static void AssignFields(Convolver *convolver)
