@@ -20,7 +20,7 @@ $(eval $(subst $$,$$$$,$(file <$(BUILD)/settings)))
 endif
 
 # The folders of src. Each may use only those before it.
-LAYERS := base format particle material physics layout convolution operator precond krylov solver source observe \
+LAYERS := base format particle material physics layout convolution boundary operator precond krylov solver source observe \
   problem experiment run results api cli
 
 VERSION := $(shell sed -n 's/.*define SUNDOG_VERSION "\(.*\)"/\1/p' include/sundog.h)

@@ -2,6 +2,7 @@
 #include "particle/source.h"
 
 #include "base/error.h"
+#include "particle/fit.h"
 #include "particle/mesh.h"
 #include "particle/solid.h"
 #include "particle/spheres.h"
@@ -17,7 +18,11 @@
 
 #define FEW_VOXELS 3.5     /* a mean thickness below this gets a warning */
 #define POOR_VOLUME 0.15   /* and so does a lattice whose volume is off by this fraction */
+#define LEAST_VOLUME 0.01  /* of a fitted particle, in voxels */
 #define NEARLY_WHOLE 1e-12 /* the relative error that rounding may leave in a ratio of lengths */
+/* A fitted body that is at most this many voxels thick is centred on a voxel, so that its results do not jump as it
+   grows. Nor are the voxels made to fit it. */
+#define THIN_FIT 5
 
 static const Voxelizer Voxelizers[] = {
     [SOURCE_SHAPE] = SolidVoxelize, [SOURCE_SPHERES] = SpheresVoxelize, [SOURCE_MESH] = MeshVoxelize};
@@ -102,11 +107,30 @@ static PetscReal DefaultSpacing(const Body *body, PetscReal volume, PetscReal wa
   return PetscMin(wavelength / PER_WAVELENGTH, PetscMax(for_shape, cheap));
 }
 
+static PetscReal WholeVoxels(PetscReal length) { return PetscMax(1, ceil(length * (1 - NEARLY_WHOLE))); }
+
+/* A whole number of voxels spans the body along x, unless it is fitted and that would change them too much. */
+static PetscReal AdjustSpacing(const Body *body, const Resolution *wanted, PetscReal spacing)
+{
+  const PetscReal across = body->extent[0] / spacing;
+
+  if (wanted->fitted && (wanted->voxel_size > 0 || across < THIN_FIT)) return spacing;
+  return body->extent[0] / WholeVoxels(across);
+}
+
+static PetscReal StaircaseVoxels(PetscReal length) { return PetscMax(1, round(length * (1 + NEARLY_WHOLE))); }
+
+static PetscReal FittedVoxels(PetscReal length)
+{
+  const PetscReal whole = WholeVoxels(length);
+  return whole < THIN_FIT && fmod(whole, 2) == 0 ? whole + 1 : whole;
+}
+
 /* `scale` is the body's unit in um. */
 static PetscErrorCode ChooseGrid(const Body *body, PetscReal volume, PetscReal scale, const Resolution *wanted,
                                  Grid *grid)
 {
-  PetscReal size[3] = {wanted->grid}, spacing = wanted->voxel_size / scale;
+  PetscReal size[3], spacing = wanted->voxel_size / scale;
 
   PetscFunctionBegin;
   if (!wanted->grid && wanted->voxel_size == 0) {
@@ -115,10 +139,9 @@ static PetscErrorCode ChooseGrid(const Body *body, PetscReal volume, PetscReal s
     spacing =
         wanted->per_wavelength > 0 ? wavelength / wanted->per_wavelength : DefaultSpacing(body, volume, wavelength);
   }
-  if (!wanted->grid) size[0] = PetscMax(1, ceil(body->extent[0] / spacing * (1 - NEARLY_WHOLE)));
-  grid->spacing = body->extent[0] / size[0];
-  for (int axis = 1; axis < 3; axis++)
-    size[axis] = PetscMax(1, round(body->extent[axis] / grid->spacing * (1 + NEARLY_WHOLE)));
+  grid->spacing = wanted->grid ? body->extent[0] / wanted->grid : AdjustSpacing(body, wanted, spacing);
+  for (int axis = 0; axis < 3; axis++)
+    size[axis] = (wanted->fitted ? FittedVoxels : StaircaseVoxels)(body->extent[axis] / grid->spacing);
   char what[160];
   (void)snprintf(what, sizeof what, "check the sizes and their units: a particle of %g x %g x %g um would take",
                  body->extent[0] * scale, body->extent[1] * scale, body->extent[2] * scale);
@@ -192,7 +215,7 @@ PetscErrorCode ParticleEstimate(Particle particle, const Resolution *wanted, int
   PetscFunctionBegin;
   PetscCall(CheckResolution(wanted));
   PetscCall(PlaceBody(particle, wanted, &volume, &scale, &grid));
-  memcpy(size, grid.size, sizeof grid.size);
+  for (int axis = 0; axis < 3; axis++) size[axis] = grid.size[axis] + 2 * FitMargin(wanted);
   *sites = volume / pow(grid.spacing, 3);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -210,6 +233,29 @@ static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted
   const PetscReal excess = (PetscReal)(*lattice)->sites * pow(grid.spacing, 3) / volume;
   *voxel_size = scale * grid.spacing / (wanted->volume_correction ? cbrt(excess) : 1);
   if (fabs(excess - 1) > POOR_VOLUME) PetscCall(WarnOfPoorFit(excess, wanted->volume_correction, warnings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DiscretizeFitted(Particle particle, const Resolution *wanted, Warnings *warnings,
+                                       Lattice *lattice, PetscReal *voxel_size)
+{
+  PetscReal volume, scale;
+  Grid grid;
+
+  PetscFunctionBegin;
+  Require(!ParticleIsVoxelList(particle), "a voxel list has no surface to fit: use -boundary staircase");
+  PetscCall(PlaceBody(particle, wanted, &volume, &scale, &grid));
+  *voxel_size = scale * grid.spacing;
+  Require(volume > LEAST_VOLUME * pow(grid.spacing, 3),
+          "the particle is a speck in a voxel of %g um: choose a finer resolution", *voxel_size);
+  PetscCall(FitVoxelize(particle, &grid, wanted, volume, lattice));
+  if (!(*lattice)->sites) {
+    PetscCall(LatticeDestroy(lattice));
+    Refuse("the particle is too thin for voxels of %g um: choose a finer resolution", *voxel_size);
+  }
+  for (int domain = 0; domain < particle->body.domains; domain++)
+    if (!wanted->void_material[domain] && particle->body.volume[domain] == 0)
+      PetscCall(WarningsAdd(warnings, "material %d has no voxels", domain + 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -238,9 +284,11 @@ PetscErrorCode ParticleDiscretize(Particle particle, const Resolution *wanted, W
   PetscFunctionBegin;
   *lattice = NULL;
   PetscCall(CheckResolution(wanted));
-  if (ParticleIsVoxelList(particle)) PetscCall(DiscretizeVoxelList(particle, wanted, warnings, lattice, voxel_size));
+  if (wanted->fitted) PetscCall(DiscretizeFitted(particle, wanted, warnings, lattice, voxel_size));
+  else if (ParticleIsVoxelList(particle))
+    PetscCall(DiscretizeVoxelList(particle, wanted, warnings, lattice, voxel_size));
   else PetscCall(DiscretizeBody(particle, wanted, warnings, lattice, voxel_size));
   ParticleDescribe(particle, wanted->eq_radius > 0);
-  PetscCall(WarnIfThin(*lattice, warnings));
+  if (!wanted->fitted) PetscCall(WarnIfThin(*lattice, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,6 +28,7 @@ PetscErrorCode LatticeDestroy(Lattice *lattice)
   if (!*lattice) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscFree((*lattice)->row_start));
   PetscCall(PetscFree((*lattice)->runs));
+  PetscCall(PetscFree((*lattice)->fit));
   PetscCall(PetscFree(*lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -188,10 +189,15 @@ static PetscBool AllImagesAreThere(Lattice lattice, int axis, ImageTest is_there
   return PETSC_TRUE;
 }
 
-PetscBool LatticeHasMirror(Lattice lattice, int axis) { return AllImagesAreThere(lattice, axis, MirrorImageIsThere); }
+PetscBool LatticeHasMirror(Lattice lattice, int axis)
+{
+  if (lattice->fit && !lattice->fit->mirror[axis]) return PETSC_FALSE;
+  return AllImagesAreThere(lattice, axis, MirrorImageIsThere);
+}
 
 PetscBool LatticeHasQuarterTurn(Lattice lattice, int axis)
 {
+  if (lattice->fit && !lattice->fit->turn[axis]) return PETSC_FALSE;
   return lattice->size[(axis + 1) % 3] == lattice->size[(axis + 2) % 3] &&
          AllImagesAreThere(lattice, axis, TurnedImageIsThere);
 }
@@ -209,7 +215,7 @@ uint64_t LatticeHash(Lattice lattice)
   for (GlobalIndex row = 1; row <= rows; row++) hash = HashInteger(hash, lattice->row_start[row]);
   for (const Run *run = lattice->runs; run < lattice->runs + lattice->row_start[rows]; run++)
     hash = HashInteger(hash, (uint64_t)run->start << 36 ^ (uint64_t)run->length << 8 ^ (uint64_t)run->domain);
-  return hash;
+  return lattice->fit ? HashInteger(hash, lattice->fit->hash) : hash;
 }
 
 void LatticeWrite(Lattice lattice, FILE *file)

@@ -12,6 +12,17 @@ typedef struct {
   int domain; /* from 0 */
 } Run;
 
+/* How the true shape lies on the lattice of a fitted boundary. Their boxes have the same centre. */
+typedef struct {
+  struct Particle_ *particle;     /* borrowed */
+  PetscReal spacing;              /* the side of a voxel, in the unit of the particle's body */
+  PetscReal sharpening;           /* from 0 to 1 */
+  PetscReal across, volume;       /* of the true shape, along x and in all, in voxels */
+  PetscBool is_void[MAX_DOMAINS]; /* the domains that are left out */
+  PetscBool mirror[3], turn[3];   /* of the true shape */
+  uint64_t hash;                  /* of all this */
+} Fitting;
+
 typedef struct Lattice_ {
   int size[3];
   GlobalIndex sites; /* occupied voxels */
@@ -20,6 +31,7 @@ typedef struct Lattice_ {
   int domain_material[MAX_DOMAINS][3]; /* which of the user's materials, from 0, a domain has along each axis */
   GlobalIndex *row_start; /* row j + size[1] k has runs[row_start[row]] up to runs[row_start[row + 1]], ascending */
   Run *runs;              /* each as long as it can be */
+  Fitting *fit;           /* null for a staircase. Else a site is any voxel with a share, and its domain the main one */
 } * Lattice;
 
 /* Writes one row: size[0] cells, preset to 0 for empty, else the domain + 1. Rows are asked for in storage order. */
@@ -50,11 +62,24 @@ RowRuns LatticeRow(Lattice, int j, int k);
 /* The domain of a site, or -1 if it is empty or outside the box. */
 int LatticeDomainAt(Lattice, const int site[3]);
 
-/* Whether the mirror normal to an axis, or a quarter turn about it, maps every site onto one of the same domain. */
+/* Whether a domain has any matter. On a fitted lattice it need not be the main one of any site. */
+static inline PetscBool LatticeHasDomain(Lattice lattice, int domain)
+{
+  return lattice->fit ? !lattice->fit->is_void[domain] : lattice->domain_sites[domain] > 0;
+}
+
+/* Of the matter, in voxels. */
+static inline PetscReal LatticeVolume(Lattice lattice)
+{
+  return lattice->fit ? lattice->fit->volume : (PetscReal)lattice->sites;
+}
+
+/* Whether the mirror normal to an axis, or a quarter turn about it, maps every site onto one of the same domain, and
+   the true shape of a fitted lattice onto itself. */
 PetscBool LatticeHasMirror(Lattice, int axis);
 PetscBool LatticeHasQuarterTurn(Lattice, int axis);
 
-/* Equal for equal lattices, on any machine. */
+/* Equal for equal lattices, on any machine. Fitted ones must also have the same true shape and sharpening. */
 uint64_t LatticeHash(Lattice);
 
 /* As an ADDA geometry file, with a column of domains if there are several. The caller checks the stream's errors. */

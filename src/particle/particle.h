@@ -59,9 +59,11 @@ typedef struct {
   PetscBool volume_correction;
   int subdivision;                      /* of each voxel of a voxel list, along each axis */
   PetscBool void_material[MAX_DOMAINS]; /* domains made of these alone are left out, and out of eq_radius */
+  PetscBool fitted;                     /* asks for a fitted boundary, which a voxel list cannot have */
+  PetscReal sharpening;                 /* of its shares, from 0 to 1 */
 } Resolution;
 
-/* Not collective. Gives a new lattice, and the side of its voxels in um. */
+/* Not collective. Gives a new lattice, and the side of its voxels in um. A fitted one borrows the particle. */
 PetscErrorCode ParticleDiscretize(Particle, const Resolution *, Warnings *, Lattice *, PetscReal *voxel_size);
 /* Not for voxel lists. The box of that lattice and about how many voxels it will have, at no cost. */
 PetscErrorCode ParticleEstimate(Particle, const Resolution *, int size[3], PetscReal *sites);

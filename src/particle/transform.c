@@ -96,6 +96,41 @@ PetscErrorCode LatticeRefine(Lattice coarse, int factor, const PetscBool dropped
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A row that may lie outside the box. */
+static RowRuns RowOrNone(Lattice lattice, int j, int k)
+{
+  const PetscBool inside = j >= 0 && j < lattice->size[1] && k >= 0 && k < lattice->size[2];
+  return inside ? LatticeRow(lattice, j, k) : (RowRuns){NULL, NULL};
+}
+
+static void LowerCells(RowRuns row, int shift, unsigned char cells[])
+{
+  for (const Run *run = row.begin; run != row.end; run++)
+    for (int i = run->start + shift; i < run->start + run->length + shift; i++)
+      if (!cells[i] || cells[i] > run->domain) cells[i] = run->domain + 1;
+}
+
+static PetscErrorCode DilateRow(void *context, int j, int k, unsigned char cells[])
+{
+  static const int faces[6][3] = {{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}};
+  const RowRuns own = RowOrNone(context, j - 1, k - 1);
+
+  for (int n = 0; n < LENGTH_OF(faces); n++)
+    LowerCells(RowOrNone(context, j - 1 + faces[n][1], k - 1 + faces[n][2]), 1 + faces[n][0], cells);
+  for (const Run *run = own.begin; run != own.end; run++) memset(cells + run->start + 1, run->domain + 1, run->length);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode LatticeDilate(Lattice lattice, Lattice *dilated)
+{
+  const int size[3] = {lattice->size[0] + 2, lattice->size[1] + 2, lattice->size[2] + 2};
+
+  PetscFunctionBegin;
+  PetscCall(LatticeCreate(size, DilateRow, lattice, dilated));
+  (*dilated)->domains = lattice->domains;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode LatticeBroadcast(MPI_Comm comm, Lattice *lattice)
 {
   PetscFunctionBegin;

@@ -1,0 +1,269 @@
+#include "boundary/state.h"
+
+#include "base/error.h"
+#include "convolution/circle.h"
+
+/* What BoundaryCreate() works with. */
+typedef struct {
+  Sectors sectors;
+  Boundary boundary;
+  Geometry geometry;
+  Probes probes;
+  Convolution kernel; /* the static one */
+  Vec moments, field;
+} BoundaryWork;
+
+static Guest *FindGuest(Boundary boundary, PetscInt cell, int domain)
+{
+  for (PetscInt n = boundary->guest_start[cell]; n < boundary->guest_start[cell + 1]; n++)
+    if (boundary->guests[n].domain == domain) return &boundary->guests[n];
+  return NULL;
+}
+
+/* Null if the cell keeps none for this source. That of its own domain is what its guests leave of the whole. */
+static PetscReal *CorrectionFor(Boundary boundary, PetscInt cell, int source)
+{
+  if (source == ALL_MATTER) return boundary->correction[cell];
+  Guest *guest = FindGuest(boundary, cell, source);
+  return guest ? guest->correction : NULL;
+}
+
+static PetscReal ShareOfSource(Boundary boundary, PetscInt cell, int source)
+{
+  PetscReal share = boundary->share[cell];
+
+  if (source == ALL_MATTER) return share;
+  if (source != boundary->domain[cell]) {
+    const Guest *guest = FindGuest(boundary, cell, source);
+    return guest ? guest->share : 0;
+  }
+  for (PetscInt n = boundary->guest_start[cell]; n < boundary->guest_start[cell + 1]; n++)
+    share -= boundary->guests[n].share;
+  return share;
+}
+
+/* ---- 4 pi L */
+
+static PetscErrorCode AddDepolarization(const BoundaryWork *work, int source)
+{
+  const Probe *first = work->probes.list, *end = first + work->probes.count;
+  int(*voxels)[3];
+  SymmetricTensor *tensors;
+  PetscInt count = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(work->probes.count, &voxels, work->probes.count, &tensors));
+  for (const Probe *probe = first; probe != end; probe++)
+    if (CorrectionFor(work->boundary, probe->cell, source)) memcpy(voxels[count++], probe->voxel, sizeof probe->voxel);
+  if (count) PetscCall(work->geometry.depolarize(work->geometry.state, source, count, voxels, tensors));
+  count = 0;
+  for (const Probe *probe = first; probe != end; probe++) {
+    PetscReal *correction = CorrectionFor(work->boundary, probe->cell, source);
+    if (correction) AddTensor(4 * PETSC_PI * probe->weight, tensors[count++], correction);
+  }
+  PetscCall(PetscFree2(voxels, tensors));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* ---- The lattice sum T */
+
+static ConvolutionForm StaticForm(const int size[3])
+{
+  ConvolutionForm form = {.embedding.levels = 3};
+  for (int a = 0; a < 3; a++) form.embedding.circle[a] = CheapCircle(size[a], 2 * size[a] - 1);
+  return form;
+}
+
+static PetscErrorCode CopySpectrum(void *context, int parity PETSC_UNUSED, const Tensor spectrum[],
+                                   PetscScalar entries[])
+{
+  const ConvolutionForm *form = context;
+  memcpy(entries, spectrum, (form->embedding.circle[2] / 2 + 1) * sizeof(Tensor));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode CreateStaticKernel(BoundaryWork *work)
+{
+  ConvolutionForm form = StaticForm(work->sectors->sites->size);
+  const Interaction *interaction;
+
+  PetscFunctionBegin;
+  PetscCall(InteractionFind(BOUNDARY_KERNEL, &interaction));
+  PetscCall(ConvolutionCreate(work->sectors, &form, &work->kernel));
+  PetscCall(ConvolutionsPrepare(1, &work->kernel, 0, &(Kernel){.interaction = interaction}, CopySpectrum, &form));
+  PetscCall(VecCreateSeq(PETSC_COMM_SELF, 3 * work->sectors->cells, &work->moments));
+  PetscCall(VecDuplicate(work->moments, &work->field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The sector of a uniform polarization along one of U, V and W. */
+static int UniformSector(Sectors sectors, int along) { return 1 << along & sectors->mirrors; }
+
+static PetscErrorCode PolarizeUniformly(const BoundaryWork *work, int source, int along)
+{
+  Sectors sectors = work->sectors;
+  PetscScalar *moments;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayWrite(work->moments, &moments));
+  PetscCall(PetscArrayzero(moments, 3 * sectors->cells));
+  for (PetscInt cell = 0; cell < sectors->cells; cell++)
+    moments[3 * cell + sectors->sites->axis[along]] =
+        ShareOfSource(work->boundary, cell, source) *
+        CellWeight(sectors, UniformSector(sectors, along), sectors->cell[cell].planes, along);
+  PetscCall(VecRestoreArrayWrite(work->moments, &moments));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The field is one column of T. An entry that is odd across a mirror plane through the cell is 0, in L too. */
+static PetscErrorCode AddColumn(const BoundaryWork *work, int source, int along)
+{
+  Sectors sectors = work->sectors;
+  const int *axis = sectors->sites->axis;
+  const PetscScalar *field;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(work->field, &field));
+  for (PetscInt cell = 0; cell < sectors->cells; cell++) {
+    PetscReal *correction = CorrectionFor(work->boundary, cell, source);
+    for (int a = 0; correction && a <= along; a++) {
+      const PetscReal weight = CellWeight(sectors, UniformSector(sectors, along), sectors->cell[cell].planes, a);
+      PetscReal *entry = &correction[TensorSlot(axis[a], axis[along])];
+      *entry = weight > 0 ? *entry + creal(field[3 * cell + axis[a]]) / weight : 0;
+    }
+  }
+  PetscCall(VecRestoreArrayRead(work->field, &field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddLatticeSum(const BoundaryWork *work, int source)
+{
+  Scaling scaling = {0};
+
+  PetscFunctionBegin;
+  for (int domain = 0; domain < MAX_DOMAINS; domain++)
+    for (int a = 0; a < 3; a++) scaling.scale[domain][a] = 1;
+  for (int along = 0; along < 3; along++) {
+    PetscCall(PolarizeUniformly(work, source, along));
+    PetscCall(
+        ConvolutionApply(work->kernel, UniformSector(work->sectors, along), &scaling, work->moments, work->field));
+    PetscCall(AddColumn(work, source, along));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* ---- The whole */
+
+static PetscErrorCode GeometryCreate(Lattice lattice, Geometry *geometry)
+{
+  PetscFunctionBegin;
+  PetscCall(GeometryFromEllipsoids(lattice, geometry));
+  if (!geometry->state) PetscCall(GeometryFromSurface(lattice, geometry));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int CountDomains(Lattice lattice)
+{
+  int count = 0;
+  for (int domain = 0; domain < lattice->domains; domain++) count += LatticeHasDomain(lattice, domain);
+  return count;
+}
+
+/* Whether corrections are kept for a domain, or for ALL_MATTER. */
+static PetscBool IsSource(Lattice lattice, int source)
+{
+  return source == ALL_MATTER || (LatticeHasDomain(lattice, source) && CountDomains(lattice) > 1);
+}
+
+static PetscErrorCode MeasureShape(void *context)
+{
+  BoundaryWork *work = context;
+  Boundary boundary = work->boundary;
+  Lattice lattice = work->sectors->sites->lattice;
+  const PetscInt cells = boundary->cells = work->sectors->cells;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc3(cells, &boundary->share, cells, &boundary->correction, cells, &boundary->domain));
+  if (CountDomains(lattice) > 1) PetscCall(PetscCalloc2(cells + 1, &boundary->guest_start, cells, &boundary->normals));
+  PetscCall(GeometryCreate(lattice, &work->geometry));
+  PetscCall(FindShares(work->sectors, &work->geometry, boundary, &work->probes));
+  for (int source = ALL_MATTER; source < lattice->domains; source++)
+    if (IsSource(lattice, source)) PetscCall(AddDepolarization(work, source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FillBoundary(BoundaryWork *work)
+{
+  Sites sites = work->sectors->sites;
+
+  PetscFunctionBegin;
+  const PetscErrorCode code = CallAndAgree(sites->comm, MeasureShape, work);
+  if (work->geometry.state) PetscCall(work->geometry.destroy(work->geometry.state));
+  PetscCall(PetscFree(work->probes.list));
+  PetscCall(code);
+  PetscCall(CreateStaticKernel(work));
+  for (int source = ALL_MATTER; source < sites->lattice->domains; source++)
+    if (IsSource(sites->lattice, source)) PetscCall(AddLatticeSum(work, source));
+  PetscCall(VecDestroy(&work->field));
+  PetscCall(VecDestroy(&work->moments));
+  PetscCall(ConvolutionDestroy(&work->kernel));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BoundaryCreate(Sectors sectors, Boundary *boundary)
+{
+  PetscLogEvent event;
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventRegister("SundogBoundary", VEC_CLASSID, &event));
+  PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
+  PetscCall(PetscNew(boundary));
+  const PetscErrorCode code = FillBoundary(&(BoundaryWork){.sectors = sectors, .boundary = *boundary});
+  if (code) PetscCall(BoundaryDestroy(boundary));
+  PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode BoundaryDestroy(Boundary *boundary)
+{
+  PetscFunctionBegin;
+  if (!*boundary) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscFree3((*boundary)->share, (*boundary)->correction, (*boundary)->domain));
+  PetscCall(PetscFree2((*boundary)->guest_start, (*boundary)->normals));
+  PetscCall(PetscFree((*boundary)->guests));
+  PetscCall(PetscFree(*boundary));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BoundaryAtPoints(Lattice lattice, PetscInt count, const PetscReal points[][3], int domains[],
+                                SymmetricTensor tensors[])
+{
+  Geometry geometry;
+
+  PetscFunctionBegin;
+  if (!count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscArrayzero(tensors, count));
+  PetscCall(GeometryCreate(lattice, &geometry));
+  PetscCall(geometry.locate(geometry.state, count, points, domains, tensors));
+  PetscCall(geometry.destroy(geometry.state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+BoundaryCost BoundaryForecast(Lattice lattice, const Extent *extent)
+{
+  const PetscReal cells = (PetscReal)lattice->sites / (1 << CountBits(extent->mirrors));
+  const int domains = CountDomains(lattice);
+  PetscReal cell_bytes = 1 + sizeof(PetscReal) + sizeof(SymmetricTensor);
+
+  /* A run has two ends, and guests reach a few voxels from each. */
+  const PetscReal runs = (PetscReal)lattice->row_start[(GlobalIndex)lattice->size[1] * lattice->size[2]];
+  const PetscReal guests = PetscMin(domains - 1, 4 * INTERFACE_REACH * runs / (PetscReal)lattice->sites);
+  if (domains > 1) cell_bytes += sizeof(PetscInt) + sizeof(SymmetricTensor) + guests * sizeof(Guest);
+
+  const ConvolutionForm form = StaticForm(extent->size);
+  const ConvolutionCost kernel = ConvolutionForecast(extent, &form);
+  const PetscReal summing = kernel.symbol_bytes + kernel.stage_bytes +
+                            PetscMax(kernel.scratch_bytes, kernel.prepare_bytes) + 2 * cells * sizeof(Phasor);
+  const PetscReal measuring = cells * (1.5 * sizeof(Probe) + sizeof(int[3]) + sizeof(SymmetricTensor));
+  return (BoundaryCost){cells * cell_bytes, cells * cell_bytes + PetscMax(summing, measuring)};
+}
