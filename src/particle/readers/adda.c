@@ -1,11 +1,11 @@
 /* ADDA's geometry files: rows of three indices, or a line Nmat=N and rows that end with a material. A file without
-   ADDA's own lines goes to the reader of centres as soon as it shows a header or a number that is not whole. */
+   ADDA's own lines goes to the reader of centres if its rows turn out to be other than indices along x, y and z. */
 #include "particle/readers/columns.h"
 #include "particle/readers/spacing.h"
 
 #include <strings.h>
 
-enum { MAX_TITLE_LINES = 8, LINES_FOR_HEADER = 16 };
+enum { LINES_FOR_HEADER = 16 };
 
 PetscBool IsAdda(const ParticleInput *input)
 {
@@ -34,21 +34,27 @@ static const char *AfterLabel(const char *words, const char *label)
   return strncasecmp(words, label, strlen(label)) ? NULL : words + strlen(label);
 }
 
-/* Returns how many numbers the words have, and keeps the first three. */
-static int ScanNumbers(const char *words, PetscReal numbers[3])
+/* Whether the words hold just three numbers, and set them apart alike but for the names of the axes: "1 1 2", "1x1x2",
+   "dx=1nm dy=1nm dz=2nm". */
+static PetscBool ScanThreeAlike(const char *words, PetscReal numbers[3])
 {
+  char gaps[4][MAX_HEADER_BYTES] = {""};
   int count = 0;
 
-  while (*words) {
-    PetscReal number;
-    const char *end = TextScanReal(words, &number);
-    if (end && count < 3) numbers[count] = number;
-    count += end != NULL;
-    words = end ? end : words + 1;
+  for (size_t length = 0; *words; words++) {
+    const char *end = count < 3 ? TextScanReal(words, &numbers[count]) : NULL;
+    if (end) {
+      count++;
+      length = 0;
+      words = end - 1;
+    } else if (!strchr("xyzXYZ \t", *words)) {
+      gaps[count][length++] = *words;
+    }
   }
-  return count;
+  return count == 3 && !strcmp(gaps[1], gaps[2]) && !strpbrk(gaps[3], "0123456789");
 }
 
+/* A single spacing is a size, which the options give. */
 static PetscErrorCode ReadComment(Reader *reader, const char *words)
 {
   static const char *const spacing_labels[] = {"lattice spacing", "dipole spacing", "voxel spacing", "spacing"};
@@ -59,11 +65,13 @@ static PetscErrorCode ReadComment(Reader *reader, const char *words)
   for (int i = 0; i < LENGTH_OF(spacing_labels); i++) {
     const char *rest = AfterLabel(words, spacing_labels[i]);
     PetscReal spacings[3];
-    const int count = rest ? ScanNumbers(rest, spacings) : 0;
-    if (count < 2) continue; /* one number is a size, which the options give */
-    Require(count == 3, AT_LINE "the spacings are not three numbers", HERE(input));
-    PetscCall(FindStatedCubes(input->name, spacings, &reader->cubes));
-    reader->is_adda = PETSC_TRUE;
+    if (!rest || !strpbrk(rest, "0123456789")) continue;
+    if (ScanThreeAlike(rest, spacings)) {
+      PetscCall(FindStatedCubes(input->name, spacings, &reader->cubes));
+      reader->is_adda = PETSC_TRUE;
+    } else {
+      Require(!AfterLabel(rest, "s"), AT_LINE "the spacings are not three numbers", HERE(input));
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -103,21 +111,28 @@ static PetscErrorCode ReadLinesAbove(Reader *reader)
   }
 }
 
-/* Whether anything says more of the columns than that they are x, y and z. */
-static PetscBool HasHeader(Reader *reader, PetscBool *names_columns)
+/* What the lines above say of the columns. */
+typedef struct {
+  PetscBool are_named;
+  PetscBool are_other; /* than x, y and z, in that order */
+  const Unit *unit;
+} ColumnNotes;
+
+static ColumnNotes ReadColumnNotes(Reader *reader)
 {
-  const ShapeFileOptions *options = &reader->line.input->options;
   const Rows rows = {
       .columns = ListLineNumbers(&reader->line, 0), .above_count = reader->above_count, .above = reader->above};
   Header header;
 
   HeaderRead(&rows, &ListVocabulary, &header);
-  *names_columns = header.count >= 3;
-  PetscBool says_more = options->columns || options->unit > 0 || header.stated.unit;
-  for (int i = 0; i < header.count; i++)
-    says_more =
-        says_more || i > 2 || header.columns[i].kind != i || header.columns[i].unit || header.columns[i].unclear;
-  return says_more;
+  ColumnNotes notes = {.are_named = header.count >= 3, .unit = header.stated.unit};
+  for (int i = 0; i < header.count; i++) {
+    const Column *column = &header.columns[i];
+    if (column->kind == UNKNOWN_KIND || column->unclear) return (ColumnNotes){0};
+    notes.are_other = notes.are_other || i > 2 || column->kind != i || column->unit != header.columns->unit;
+    if (column->unit) notes.unit = column->unit;
+  }
+  return notes;
 }
 
 static PetscBool HasFraction(const ListLine *line)
@@ -147,26 +162,42 @@ static PetscErrorCode ReadRow(Reader *reader)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode NoteSkippedLines(const Reader *reader, PetscBool names_columns)
+{
+  const ParticleInput *input = reader->line.input;
+  GlobalIndex line = names_columns ? 0 : reader->title;
+
+  for (int n = 0; n < reader->above_count; n++)
+    if (SpeaksOfOtherColumns(reader->above[n].text)) line = reader->above[n].line;
+  if (!line) return PETSC_SUCCESS;
+  return WarningsAdd(input->warnings, AT_LINE "skipped as a title; the columns are read as x, y, z", input->name, line);
+}
+
 static PetscErrorCode ReadIndices(Reader *reader, Particle particle)
 {
   const ParticleInput *input = reader->line.input;
-  PetscBool names_columns;
 
   PetscFunctionBegin;
   PetscCall(ReadLinesAbove(reader));
-  if (HasHeader(reader, &names_columns) && !reader->is_adda) PetscFunctionReturn(ReadCenterList(input, particle));
+  const ColumnNotes notes = ReadColumnNotes(reader);
+  const PetscBool is_plain = !reader->is_adda;
+  if (is_plain && (notes.are_other || input->options.columns || input->options.unit > 0))
+    PetscFunctionReturn(ReadCenterList(input, particle));
   PetscCall(RefuseOptionsNotTaken("ADDA's geometry files", &input->options, 0));
   while (reader->line.count) {
-    if (!reader->is_adda && HasFraction(&reader->line)) PetscFunctionReturn(ReadCenterList(input, particle));
+    if (is_plain && HasFraction(&reader->line)) PetscFunctionReturn(ReadCenterList(input, particle));
     PetscCall(ReadRow(reader));
     PetscCall(ListLineNext(&reader->line));
   }
-  if (reader->title && (reader->is_adda || !names_columns))
-    PetscCall(WarningsAdd(input->warnings, AT_LINE "skipped as a title; the columns are read as x, y, z", input->name,
-                          reader->title));
+  if (is_plain && notes.unit) {
+    if (SiteListCommonStep(&reader->list) > 1) PetscFunctionReturn(ReadCenterList(input, particle));
+    particle->spacing = 1;
+    particle->unit = UnitConvert(notes.unit, 1);
+  }
+  PetscCall(NoteSkippedLines(reader, notes.are_named));
   SummaryBegin(input, SOURCE_VOXELS, PhraseOf("an ADDA voxel list"), particle);
-  if (reader->is_adda) PetscCall(MakeVoxels(input, &reader->list, reader->cubes, particle));
-  else PetscCall(MakeVoxelsOfWholeNumbers(input, &reader->list, particle));
+  if (is_plain) PetscCall(MakeVoxelsOfWholeNumbers(input, &reader->list, particle));
+  else PetscCall(MakeVoxels(input, &reader->list, reader->cubes, particle));
   if (reader->declared && reader->declared != particle->voxels->domains)
     PetscCall(WarningsAdd(input->warnings, "%s says Nmat=%d, but its largest material is %d, and that counts",
                           input->name, reader->declared, particle->voxels->domains));

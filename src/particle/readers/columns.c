@@ -41,21 +41,26 @@ static PetscErrorCode TakeOption(const char *option, Header *header)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Words that are no header may still speak of another order than x, y, z, r, or of diameters. */
-static PetscErrorCode RefuseUnclearOrder(const char *name, const Rows *rows)
+PetscBool SpeaksOfOtherColumns(const char *words)
 {
   Column mentions[MAX_COLUMNS];
   int place[LISTED_KINDS] = {0}, kinds = 0;
+  const int count = LabelsMentioned(words, &ListVocabulary, mentions);
 
-  PetscFunctionBegin;
-  const int count = LabelsMentioned(rows->header, &ListVocabulary, mentions);
   for (int i = 0; i < count; i++)
     if (mentions[i].kind <= LISTED_DIAMETER && !place[mentions[i].kind]) place[mentions[i].kind] = ++kinds;
-  if (!place[LISTED_X] || !place[LISTED_Y] || !place[LISTED_Z]) PetscFunctionReturn(PETSC_SUCCESS);
-  Require(place[LISTED_X] == 1 && place[LISTED_Y] == 2 && place[LISTED_Z] == 3 && !place[LISTED_DIAMETER],
-          "%s: the header '%.80s' leaves the order of the columns unclear: give their names alone, or -shape_columns",
-          name, rows->header);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (!place[LISTED_X] || !place[LISTED_Y] || !place[LISTED_Z]) return PETSC_FALSE;
+  return place[LISTED_X] != 1 || place[LISTED_Y] != 2 || place[LISTED_Z] != 3 || place[LISTED_DIAMETER];
+}
+
+/* Labels may have a row's number, as in x(j), and the column of materials may be marked as optional. */
+static void SimplifyLabels(char *words)
+{
+  static const char *const forms[][2] = {{"(j)", "   "}, {"(i)", "   "}, {"[material]", " material "}};
+
+  for (int i = 0; i < LENGTH_OF(forms); i++)
+    for (char *at = strstr(words, forms[i][0]); at; at = strstr(at, forms[i][0]))
+      memcpy(at, forms[i][1], strlen(forms[i][0]));
 }
 
 /* `subject` starts a message. A last name "material" may be without its column. */
@@ -80,13 +85,14 @@ static PetscErrorCode TakeNames(const char *subject, const Header *header, int c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ListColumnsRead(const ParticleInput *input, const Rows *rows, ListColumns *columns)
+PetscErrorCode ListColumnsRead(const ParticleInput *input, Rows *rows, ListColumns *columns)
 {
   const char *option = input->options.columns;
   const Unit *unit;
   Header header;
 
   PetscFunctionBegin;
+  for (int n = 0; n < rows->above_count; n++) SimplifyLabels(rows->above[n].text);
   HeaderRead(rows, &ListVocabulary, &header);
   *columns = (ListColumns){.is_named = PETSC_TRUE};
   for (int kind = 0; kind < LISTED_KINDS; kind++) columns->column[kind] = -1;
@@ -101,7 +107,9 @@ PetscErrorCode ListColumnsRead(const ParticleInput *input, const Rows *rows, Lis
     PetscFunctionReturn(TakeNames(subject.text, &header, rows->columns, columns));
   }
   for (int axis = 0; axis < 3; axis++) columns->column[axis] = axis;
-  PetscCall(RefuseUnclearOrder(input->name, rows));
+  Require(!SpeaksOfOtherColumns(rows->header),
+          "%s: the header '%.80s' leaves the order of the columns unclear: give their names alone, or -shape_columns",
+          input->name, rows->header);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -26,8 +26,11 @@ typedef struct {
   PetscReal unit; /* that the file states, in um; or 0 */
 } ListColumns;
 
+/* Whether words mention x, y and z in another order than that, or after a radius, or mention diameters too. */
+PetscBool SpeaksOfOtherColumns(const char *words);
+
 /* Refuses names that do not fit the rows, or of which one is unknown. */
-PetscErrorCode ListColumnsRead(const ParticleInput *, const Rows *, ListColumns *);
+PetscErrorCode ListColumnsRead(const ParticleInput *, Rows *, ListColumns *);
 
 static inline PetscBool HasColumn(const ListColumns *columns, ListedKind kind) { return columns->column[kind] >= 0; }
 

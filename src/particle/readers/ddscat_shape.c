@@ -3,7 +3,6 @@
 #include "particle/readers/ddscat.h"
 #include "particle/readers/spacing.h"
 
-enum { MAX_TITLE_LINES = 8 };
 enum { A1, A2, SPACINGS, OFFSET, VECTORS }; /* version 6 has no offset */
 
 typedef struct {

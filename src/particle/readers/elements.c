@@ -47,7 +47,7 @@ static PetscBool IsInsideOut(const Polygons *mesh, ElementShape shape, const int
 /* The two elements at a face get the same corners for it, and so cut a quadrangle along the same diagonal. */
 static ElementFace MakeFace(const char *digits, const int corners[], int group, PetscBool inside_out)
 {
-  const int count = (int)strlen(digits);
+  const int count = digits[3] ? 4 : 3;
   ElementFace face = {.group = group, .corner[3] = -1};
   int ring[4] = {0}, least = 0;
 

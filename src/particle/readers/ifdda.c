@@ -7,6 +7,8 @@
 PetscBool IsIfdda(const ParticleInput *input)
 {
   const LineForm *lines = input->lines;
+
+  while (!lines->numbers && lines < input->lines + MAX_TITLE_LINES) lines++;
   return lines[0].numbers == 3 && lines[0].is_whole && lines[1].numbers == 1 && lines[2].numbers == 3;
 }
 
@@ -24,7 +26,7 @@ static PetscErrorCode ReadHeader(Reader *reader, GlobalIndex *cells)
   ListLine *line = &reader->line;
 
   PetscFunctionBegin;
-  PetscCall(ListLineNext(line));
+  while (!ListLineNumbers(line, 0)) PetscCall(ListLineNext(line));
   *cells = 1;
   for (int axis = 0; axis < 3; axis++) {
     int size;

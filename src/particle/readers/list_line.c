@@ -4,6 +4,8 @@
 
 #include <ctype.h>
 
+#define SEPARATORS " \t,;=\""
+
 /* Rewrites "0,5;1,5" as "0.5 1.5". */
 static void ReplaceDecimalCommas(char *line)
 {
@@ -24,11 +26,29 @@ static void ReplaceDecimalCommas(char *line)
   }
 }
 
+/* Rewrites "(2,0.1)" as " 2,0.1 ". A single number in brackets, which is negative to a spreadsheet, is left. */
+static void OpenComplexNumber(char *line)
+{
+  char *open = line + strspn(line, SEPARATORS), *close = *open == '(' ? strchr(open, ')') : NULL;
+  if (close && open + strcspn(open, SEPARATORS) < close) *open = *close = ' ';
+}
+
+/* A spreadsheet's failed cell, such as #DIV/0!, is none. */
+static PetscBool StartsComment(const char *field)
+{
+  char copy[16];
+
+  if (*field != '#') return PETSC_FALSE;
+  (void)snprintf(copy, sizeof copy, "%s", field);
+  return RowsInspect(copy).cells == 0;
+}
+
 void ListLineTake(char *text, ListLine *line)
 {
   ReplaceDecimalCommas(text);
-  const int count = TextSplit(text, " \t,;=\"()", MAX_LIST_FIELDS, line->text);
-  line->count = count && *line->text[0] != '#' ? PetscMin(count, MAX_LIST_FIELDS) : 0;
+  OpenComplexNumber(text);
+  const int count = TextSplit(text, SEPARATORS, MAX_LIST_FIELDS, line->text);
+  line->count = count && !StartsComment(line->text[0]) ? PetscMin(count, MAX_LIST_FIELDS) : 0;
   for (int i = 0; i < line->count; i++) line->is_number[i] = TextToReal(line->text[i], &line->value[i]);
 }
 
@@ -66,7 +86,13 @@ PetscErrorCode ListLineWhole(const ListLine *line, int field, const char *what, 
 /* As other formats have between their blocks of numbers. A slip in a row, such as "O" or "nan", is none. */
 static PetscBool StartsWithKeyword(const LineForm *form)
 {
-  return isalpha((unsigned char)form->word[0]) && strlen(form->word) > 3;
+  return (isalpha((unsigned char)*form->word) || *form->word == '<') && strlen(form->word) > 3;
+}
+
+static PetscBool IsTitle(const LineForm *form)
+{
+  const PetscBool is_statement = StartsWithKeyword(form) && form->later_numbers >= 3;
+  return form->numbers < form->fields && !is_statement;
 }
 
 int FirstPlainRow(const ParticleInput *input)
@@ -75,7 +101,7 @@ int FirstPlainRow(const ParticleInput *input)
   int first = 0;
 
   for (; lines[first].numbers < 3; first++)
-    if (first + 1 == PREVIEW_LINES || lines[first].numbers == lines[first].fields) return -1;
+    if (first + 1 == PREVIEW_LINES || !IsTitle(&lines[first])) return -1;
   for (int n = first; n < PREVIEW_LINES; n++)
     if (StartsWithKeyword(&lines[n])) return -1;
   return first;

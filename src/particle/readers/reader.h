@@ -8,7 +8,7 @@
 #include "particle/readers/load.h"
 #include "particle/source.h"
 
-enum { PREVIEW_LINES = 1000 };
+enum { PREVIEW_LINES = 1000, MAX_TITLE_LINES = 8 };
 
 /* The form of a line that is neither blank nor starts with #. Its fields are those of list_line.h. */
 typedef struct {

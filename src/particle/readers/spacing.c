@@ -88,6 +88,14 @@ static void FindSteps(const SiteList *list, int steps[3])
   }
 }
 
+int SiteListCommonStep(const SiteList *list)
+{
+  int steps[3];
+
+  FindSteps(list, steps);
+  return CommonDivisor(steps[0], CommonDivisor(steps[1], steps[2]));
+}
+
 static void DivideBySteps(const int steps[3], SiteList *list)
 {
   for (int axis = 0; axis < 3; axis++) {
@@ -106,7 +114,7 @@ PetscErrorCode MakeVoxelsOfWholeNumbers(const ParticleInput *input, SiteList *li
 
   PetscFunctionBegin;
   FindSteps(list, steps);
-  const int common = CommonDivisor(steps[0], CommonDivisor(steps[1], steps[2]));
+  const int common = SiteListCommonStep(list);
   const PetscReal sides[3] = {steps[0], steps[1], steps[2]}, reach[3] = {STATED_REACH, STATED_REACH, STATED_REACH};
   if (common > 1 && list->count >= 8 && FindCubes(sides, reach, &found)) {
     cubes = found;

@@ -18,6 +18,8 @@ PetscErrorCode FindStatedCubes(const char *name, const PetscReal spacings[3], Cu
 
 static inline PetscBool IsSplit(Cubes cubes) { return cubes.count[0] * cubes.count[1] * cubes.count[2] > 1; }
 
+int SiteListCommonStep(const SiteList *); /* of the indices along all axes; 0 for a single site */
+
 /* Gives the particle its voxels, split as the cubes say, and tells of that in the summary. Leaves the list with the
    particle's sites, in storage order. */
 PetscErrorCode MakeVoxels(const ParticleInput *, SiteList *, Cubes, Particle);
