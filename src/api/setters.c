@@ -72,7 +72,7 @@ PetscErrorCode SundogSetOptionsPrefix(Sundog sundog, const char *prefix)
 static PetscErrorCode TakeParticle(Sundog sundog, Particle particle)
 {
   PetscFunctionBegin;
-  PetscCall(RemoveOptions(sundog, "-shape -shape_file -shape_unit"));
+  PetscCall(RemoveOptions(sundog, "-shape -shape_file -shape_unit -shape_columns -shape_axes -shape_dataset"));
   for (int i = 0; ShapeParameterAt(i); i++) PetscCall(RemoveOptions(sundog, ShapeParameterAt(i)->option));
   PetscCall(DiscardPreset(sundog, "-shape"));
   sundog->request.presets.particle = particle;
@@ -106,10 +106,8 @@ PetscErrorCode SundogSetShapeFile(Sundog sundog, const char *path, PetscReal uni
   RequireGiven(sundog);
   RequireGiven(path);
   PetscCall(CheckOptional("the unit", unit));
-  PetscCall(ParticleCreateFromFile(sundog->request.comm, path, &sundog->preset_warnings, &particle));
-  const PetscErrorCode code = unit == 0 ? PETSC_SUCCESS : ParticleSetUnit(particle, unit);
-  if (code) PetscCall(ParticleDestroy(&particle));
-  PetscCall(code);
+  const ShapeFileOptions options = {.unit = unit};
+  PetscCall(ParticleCreateFromFileWith(sundog->request.comm, path, options, &sundog->preset_warnings, &particle));
   PetscCall(TakeParticle(sundog, particle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

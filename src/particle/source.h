@@ -23,6 +23,11 @@ struct Particle_ {
   PetscReal (*site_angles)[3]; /* as in Composition, for each listed voxel in storage order; null if all are zero */
   int own_indices;             /* one for each material, or none: the refractive indices that the file gives */
   PetscScalar own_index[MAX_DOMAINS];
+  struct {
+    ParticleFile kind;
+    char path[PETSC_MAX_PATH_LEN]; /* empty if the particle is from no file */
+    PetscReal unit, radius;        /* as the options gave them */
+  } file;
   char summary[SUMMARY_BYTES];
   char description[SUMMARY_BYTES + 64]; /* the summary, and where the size comes from */
 };

@@ -78,14 +78,27 @@ static PetscErrorCode MakeWave(Description *description)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static int CountGivenMaterials(const Description *description)
+{
+  int count = 0;
+
+  if (!description->material_list) {
+    while (count < MAX_DOMAINS && description->presets->material[count]) count++;
+    return count;
+  }
+  for (const char *at = description->material_list; *at; at++) count += *at == ',';
+  return count + 1;
+}
+
 static PetscErrorCode MakeParticle(MPI_Comm comm, Warnings *warnings, Description *description)
 {
+  Particle preset = description->presets->particle;
+  ShapeFileOptions options = description->shape_options;
   ShapeArgument given[MAX_ARGUMENTS];
   int count = 0;
 
   PetscFunctionBegin;
-  description->particle = description->presets->particle;
-  Require(description->shape || description->shape_file || description->particle,
+  Require(description->shape || description->shape_file || preset,
           "no particle: give -shape or -shape_file (-help lists the options)");
   for (int i = 0; ShapeParameterAt(i); i++) {
     const char *option = ShapeParameterAt(i)->option, *value = ArgumentValue(description->arguments, option);
@@ -93,11 +106,14 @@ static PetscErrorCode MakeParticle(MPI_Comm comm, Warnings *warnings, Descriptio
             "%s has no effect without -shape: size a file by -eq_radius, -voxel_size or -shape_unit", option);
     if (value) given[count++] = (ShapeArgument){option, value};
   }
-  if (description->particle) PetscFunctionReturn(PETSC_SUCCESS);
-  if (description->shape)
-    PetscCall(ParticleCreateShape(comm, description->shape, count, given, warnings, &description->particle));
-  else PetscCall(ParticleCreateFromFile(comm, description->shape_file, warnings, &description->particle));
-  if (description->shape_unit > 0) PetscCall(ParticleSetUnit(description->particle, description->shape_unit));
+  options.materials = CountGivenMaterials(description);
+  description->owns_particle = !preset || ParticleMayAdapt(preset, options.materials);
+  Particle *particle = &description->particle;
+  if (!description->owns_particle) *particle = preset;
+  else if (preset) PetscCall(ParticleReadAgain(comm, preset, options.materials, warnings, particle));
+  else if (description->shape)
+    PetscCall(ParticleCreateShapeWith(comm, description->shape, count, given, options, warnings, particle));
+  else PetscCall(ParticleCreateFromFileWith(comm, description->shape_file, options, warnings, particle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,15 +138,26 @@ static PetscErrorCode ReadMaterialList(MPI_Comm comm, Warnings *warnings, Descri
   }
 }
 
+static PetscErrorCode TakeOwnIndices(Description *description)
+{
+  PetscScalar index;
+
+  PetscFunctionBegin;
+  for (int *count = &description->materials; ParticleOwnIndex(description->particle, *count, &index); ++*count)
+    PetscCall(MaterialCreateConstant((PetscScalar[]){index, index, index}, &description->material[*count]));
+  Require(description->materials, "no material: give -material, as a refractive index or the path of a table");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MakeMaterials(MPI_Comm comm, Warnings *warnings, Description *description)
 {
   const Material *preset = description->presets->material;
   const int needed = ParticleMaterials(description->particle);
 
   PetscFunctionBegin;
-  Require(description->material_list || preset[0],
-          "no material: give -material, as a refractive index or the path of a table");
+  description->owns_materials = description->material_list || !preset[0];
   if (description->material_list) PetscCall(ReadMaterialList(comm, warnings, description));
+  else if (!preset[0]) PetscCall(TakeOwnIndices(description));
   else
     for (int i = 0; i < needed; i++) {
       Require(i < MAX_DOMAINS && preset[i], "no material %d: call SundogSetRefractiveIndex() or SundogSetMaterial()",
@@ -171,8 +198,8 @@ PetscErrorCode DescriptionDestroy(Description *description)
                       &description->phi};
 
   PetscFunctionBegin;
-  if (description->shape || description->shape_file) PetscCall(ParticleDestroy(&description->particle));
-  for (int i = 0; i < description->materials && description->material_list; i++)
+  if (description->owns_particle) PetscCall(ParticleDestroy(&description->particle));
+  for (int i = 0; i < description->materials && description->owns_materials; i++)
     PetscCall(MaterialDestroy(&description->material[i]));
   PetscCall(MaterialDestroy(&description->medium));
   PetscCall(BeamDestroy(&description->beam));

@@ -4,7 +4,7 @@
 #include "format/rows.h"
 #include "material/material.h"
 #include "observe/farfield.h"
-#include "particle/particle.h"
+#include "particle/readers/load.h"
 #include "problem/arguments.h"
 #include "source/incident.h"
 
@@ -30,7 +30,7 @@ typedef struct {
 /* The table in options.c fills the first part. Zero means "no" or "not given". */
 typedef struct {
   const char *shape, *shape_file;
-  PetscReal shape_unit;
+  ShapeFileOptions shape_options;
   Series eq_radius, voxel_size; /* at most one of the two has several values */
   int grid;                     /* these three as in Resolution */
   PetscReal per_wavelength;
@@ -65,7 +65,8 @@ typedef struct {
   Particle particle;
   int materials;
   Material material[MAX_DOMAINS], medium;
-  Frame frame; /* of the beam */
+  PetscBool owns_particle, owns_materials; /* else they are presets */
+  Frame frame;                             /* of the beam */
   Beam beam;
   PetscBool unpolarized; /* both X and Y are wanted; otherwise there is one incident field */
   Wave wave;             /* that one, normalised; else X */

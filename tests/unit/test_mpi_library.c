@@ -52,6 +52,20 @@ static PetscReal ExtinctionAlone(PetscScalar index)
   return extinction;
 }
 
+static void a_mesh_takes_the_materials_that_are_set_after_it(void **state PETSC_UNUSED)
+{
+  Sundog sundog = NewHandle(PETSC_COMM_WORLD, 1.5);
+
+  assert_ok(SundogSetShapeFile(sundog, "tests/fuzz/seeds/mesh/stack-4.1.msh", 0.1));
+  assert_ok(SundogSetGrid(sundog, 4));
+  assert_true(Extinction(sundog) > 0);
+  const PetscReal whole = ResultOf(sundog, "eq_radius");
+  assert_ok(SundogSetRefractiveIndex(sundog, 2, 1));
+  assert_true(Extinction(sundog) > 0);
+  assert_near(pow(ResultOf(sundog, "eq_radius") / whole, 3), 2.0 / 3, 1e-6);
+  assert_ok(SundogDestroy(&sundog));
+}
+
 static void a_shape_file_gives_the_reference_results(void **state PETSC_UNUSED)
 {
   const PetscReal theta[] = {0, 30, 60, 90, 120, 150, 180}, phi[] = {0, 90};
@@ -320,6 +334,7 @@ static void a_refused_setter_changes_nothing(void **state PETSC_UNUSED)
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_mesh_takes_the_materials_that_are_set_after_it),
       cmocka_unit_test(a_shape_file_gives_the_reference_results),
       cmocka_unit_test(a_built_in_box_equals_the_same_voxels),
       cmocka_unit_test(volume_correction_can_be_turned_off),

@@ -70,6 +70,11 @@ static PetscErrorCode LoadFile(void *context)
       ParticleParseWith(load->kind, load->path, bytes, size, load->options, load->warnings, load->particle);
   PetscCall(PetscFree(bytes));
   PetscCall(code);
+  Particle particle = *load->particle;
+  particle->file.kind = load->kind;
+  particle->file.unit = load->options.unit;
+  particle->file.radius = load->options.radius;
+  (void)snprintf(particle->file.path, sizeof particle->file.path, "%s", load->path);
   PetscCall(RefuseTurnedAxes(load));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -126,6 +131,21 @@ PetscErrorCode ParticleCreateShape(MPI_Comm comm, const char *name, int count, c
                                    Warnings *warnings, Particle *particle)
 {
   return ParticleCreateShapeWith(comm, name, count, arguments, (ShapeFileOptions){0}, warnings, particle);
+}
+
+PetscBool ParticleMayAdapt(Particle particle, int materials)
+{
+  const int now = ParticleMaterials(particle);
+
+  if (!*particle->file.path || !materials || materials == now) return PETSC_FALSE;
+  return particle->own_indices || (now == 1 && !ParticleIsVoxelList(particle));
+}
+
+PetscErrorCode ParticleReadAgain(MPI_Comm comm, Particle particle, int materials, Warnings *warnings, Particle *again)
+{
+  const ShapeFileOptions options = {
+      .materials = materials, .unit = particle->file.unit, .radius = particle->file.radius};
+  return LoadEverywhere(comm, (Load){particle->file.kind, particle->file.path, options, warnings, again});
 }
 
 PetscBool ParticleOwnIndex(Particle particle, int material, PetscScalar *index)

@@ -20,5 +20,10 @@ PetscErrorCode ParticleCreateFromFileWith(MPI_Comm, const char *path, ShapeFileO
 PetscErrorCode ParticleParseWith(ParticleFile, const char *name, const char *bytes, size_t size, ShapeFileOptions,
                                  Warnings *, Particle *);
 
+/* For a particle that was read before its materials were known. Whether it is from a file that could be read otherwise
+   to suit that many, and the particle that this gives. The second is collective. */
+PetscBool ParticleMayAdapt(Particle, int materials);
+PetscErrorCode ParticleReadAgain(MPI_Comm, Particle, int materials, Warnings *, Particle *again);
+
 /* Whether the particle's file gives the refractive index of a material, which counts from 0. It gives all or none. */
 PetscBool ParticleOwnIndex(Particle, int material, PetscScalar *index);
