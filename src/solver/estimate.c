@@ -53,7 +53,7 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
   survey->mixture = lattice->domain_sites[CommonestDomain(lattice)] < lattice->sites;
   const PetscReal half_length = 0.5 * dipoles->kd * extent->size[0];
   for (int d = 0; d < lattice->domains; d++)
-    for (int c = 0; c < 3 && lattice->domain_sites[d]; c++) {
+    for (int c = 0; c < 3 && LatticeHasDomain(lattice, d); c++) {
       const PetscScalar m = dipoles->index[d][c];
       const PetscReal size_parameter = dipoles->kd * cbrt(0.75 / M_PI * (PetscReal)lattice->domain_sites[d]);
       if (m == 1) continue;

@@ -19,7 +19,7 @@ typedef struct {
   int basis_rank;           /* of one sector, if a basis is kept */
 } Survey;
 
-static inline PetscBool HasResponse(const Problem *problem) { return problem->fill_response != NULL; }
+static inline PetscBool HasResponse(const Problem *problem) { return problem->lattice->fit || problem->fill_response; }
 
 PetscErrorCode SurveyProblem(const Problem *, PetscBool symmetry, PetscReal tolerance, int ranks, Survey *);
 

@@ -90,15 +90,17 @@ static Candidate Consider(Solver solver, const Problem *problem, const Survey *s
   candidate.cycles = ExpectedCycles(survey, &candidate.form, candidate.mixed);
   candidate.block_bytes = inverse.symbol_bytes * BlockSets(survey, levels) +
                           (levels < 3 ? PetscSqr(inverse.order) * 1.5 * sizeof(PetscScalar) * extent->ranks : 0);
-  const PetscReal lasting = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell) +
-                            (HasResponse(problem) ? ResponseBytes(survey->sites, cells) : 0) +
-                            (candidate.mixed ? 1.5 : 1) * (matrix.symbol_bytes + matrix.stage_bytes) +
-                            inverse.stage_bytes;
+  const BoundaryCost boundary = problem->lattice->fit ? BoundaryForecast(problem->lattice, extent) : (BoundaryCost){0};
+  const PetscReal layout = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell);
+  const PetscReal lasting =
+      layout + boundary.lasting_bytes + (HasResponse(problem) ? ResponseBytes(survey->sites, cells) : 0) +
+      (candidate.mixed ? 1.5 : 1) * (matrix.symbol_bytes + matrix.stage_bytes) + inverse.stage_bytes;
   const PetscReal inverting =
       inverse.prepare_bytes + (candidate.form.shape_window ? extent->ranks * ShadowBytes(extent->size) : 0);
   const PetscReal scratch = fmax(fmax(matrix.scratch_bytes, inverse.scratch_bytes), levels < 3 ? inverting : 0);
   candidate.setup_bytes =
       lasting + (levels == 3 ? candidate.block_bytes : 0) + fmax(matrix.prepare_bytes, levels == 3 ? inverting : 0);
+  candidate.setup_bytes = fmax(candidate.setup_bytes, layout + boundary.setup_bytes);
   candidate.bytes = lasting + candidate.block_bytes + scratch + 4 * vector_bytes +
                     KrylovBytes(solver->ksp, ExpectedSteps(survey, levels), vector_bytes, extent->ranks);
   return candidate;

@@ -365,7 +365,7 @@ static PetscBool IsPassive(Lattice lattice, const Dipoles *dipoles)
 {
   for (int d = 0; d < lattice->domains; d++)
     for (int c = 0; c < 3; c++)
-      if (cimag(dipoles->index[d][c] * dipoles->index[d][c]) < 0) return PETSC_FALSE;
+      if (LatticeHasDomain(lattice, d) && cimag(dipoles->index[d][c] * dipoles->index[d][c]) < 0) return PETSC_FALSE;
   return PETSC_TRUE;
 }
 

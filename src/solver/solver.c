@@ -50,6 +50,7 @@ PetscErrorCode SolverDestroy(Solver *solver)
   PetscFunctionBegin;
   if (!*solver) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ForgetProblem(*solver));
+  PetscCall(BoundaryDestroy(&(*solver)->kept.boundary));
   PetscCall(KSPDestroy(&(*solver)->ksp));
   PetscCall(DestroyDefaultConvergenceTest(&(*solver)->default_test));
   PetscCall(PetscFree(*solver));
@@ -62,13 +63,30 @@ PetscErrorCode SolverForecast(Solver solver, const Problem *problem, int ranks, 
   return ChooseMethod(solver, problem, ranks, &method, plan);
 }
 
+static PetscErrorCode KeepBoundary(Solver solver, Lattice lattice)
+{
+  const uint64_t hash = lattice->fit ? LatticeHash(lattice) : 0;
+  const int mirrors = solver->method.mirrors;
+
+  PetscFunctionBegin;
+  if (hash != solver->kept.lattice_hash || mirrors != solver->kept.mirrors)
+    PetscCall(BoundaryDestroy(&solver->kept.boundary));
+  if (lattice->fit && !solver->kept.boundary) PetscCall(BoundaryCreate(solver->sectors, &solver->kept.boundary));
+  solver->kept.lattice_hash = hash;
+  solver->kept.mirrors = mirrors;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetUpResponse(Solver solver, const Problem *problem)
 {
   PetscFunctionBegin;
   solver->dipoles = problem->dipoles;
+  PetscCall(KeepBoundary(solver, problem->lattice));
   if (!HasResponse(problem)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ResponseCreate(solver->sectors, &solver->response));
-  PetscCall(problem->fill_response(problem->response_context, solver->sectors, &solver->dipoles, solver->response));
+  if (problem->fill_response)
+    PetscCall(problem->fill_response(problem->response_context, solver->sectors, &solver->dipoles, solver->response));
+  else PetscCall(BoundaryFillResponse(solver->kept.boundary, &solver->dipoles, solver->response));
   ResponseComplete(solver->sectors, solver->response);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

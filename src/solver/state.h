@@ -1,6 +1,7 @@
 /* The inside of a Solver, for its own files. */
 #pragma once
 
+#include "boundary/boundary.h"
 #include "precond/circulant.h"
 #include "solver/basis.h"
 #include "solver/solver.h"
@@ -30,6 +31,13 @@ struct Solver_ {
   Settings settings;
   SolverMonitor monitor;
   void *monitor_context;
+
+  /* Outlasts a problem, for the next one on the same lattice. */
+  struct {
+    Boundary boundary;
+    uint64_t lattice_hash;
+    int mirrors;
+  } kept;
 
   Method method;
   Sites sites;

@@ -48,7 +48,7 @@ PetscBool FrameHasQuarterTurn(const Frame *frame, Lattice lattice, const Dipoles
     const int first = (axis + 1) % 3, second = (axis + 2) % 3;
     if (frame->z[first] != 0 || frame->z[second] != 0) continue;
     for (int domain = 0; domain < lattice->domains; domain++)
-      if (lattice->domain_sites[domain] && dipoles->index[domain][first] != dipoles->index[domain][second])
+      if (LatticeHasDomain(lattice, domain) && dipoles->index[domain][first] != dipoles->index[domain][second])
         return PETSC_FALSE;
     return LatticeHasQuarterTurn(lattice, axis);
   }
