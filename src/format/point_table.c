@@ -44,8 +44,9 @@ static PetscErrorCode HonourHeader(const char *path, Rows *rows, Warnings *warni
 
   PetscFunctionBegin;
   HeaderRead(rows, &Points, &header);
-  for (const LineOfWords *words = rows->above; words < rows->above + rows->above_count; words++) {
-    if (words->line < header.line || (!header.line && words < rows->above + rows->above_count - 1)) continue;
+  for (int i = 0; i < rows->above_count; i++) {
+    const LineOfWords *words = &rows->above[i];
+    if (words->line != header.line && i < rows->above_count - 1) continue;
     Require(NamesInOrder(words->text, KIND_X), AT_LINE "the columns are not in the order x y z", path, words->line);
     Require(NamesInOrder(words->text, KIND_EX),
             AT_LINE "the field is not in the order Re Ex, Im Ex, Re Ey, Im Ey, Re Ez, Im Ez", path, words->line);

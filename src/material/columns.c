@@ -2,6 +2,7 @@
 #include "material/reader.h"
 
 #include "base/error.h"
+#include "base/phrase.h"
 #include "format/header.h"
 
 #define ADVICE "name the columns in the file or with -material_columns, as in 'wavelength(nm),n,k'"
@@ -22,6 +23,9 @@ static const ColumnKind Kinds[] = {
 const Vocabulary MaterialVocabulary = {LENGTH_OF(Kinds), Kinds, .is_geometry = PETSC_FALSE};
 
 static PetscBool IsAbscissaKind(int kind) { return kind != UNKNOWN_KIND && kind < KIND_INDEX; }
+
+/* The first of its names. */
+static Phrase KindName(int kind) { return PhraseOf("%.*s", (int)strcspn(Kinds[kind].names, " "), Kinds[kind].names); }
 
 static PetscBool IsNameless(const Column *column) { return column->kind == UNKNOWN_KIND && !column->tagged; }
 
@@ -217,7 +221,8 @@ static PetscErrorCode CheckRemarks(Table table, const Rows *rows, const Header *
 
   PetscFunctionBegin;
   for (int i = 0; i < header->count; i++) honours_less_one |= header->columns[i].less_one;
-  for (const LineOfWords *words = rows->above; words < rows->above + rows->above_count; words++) {
+  for (int i = 0; i < rows->above_count; i++) {
+    const LineOfWords *words = &rows->above[i];
     if (words->line == header->line) continue;
     const Remarks remarks = ReadRemarks(words->text);
     Require(is_named || !remarks.permittivity, AT_LINE "the columns may hold index or permittivity: " ADVICE,
@@ -229,9 +234,8 @@ static PetscErrorCode CheckRemarks(Table table, const Rows *rows, const Header *
       PetscCall(WarningsAdd(warnings, AT_LINE "'- 1' is mentioned, but no column's label has it, so nothing is added",
                             table->name, words->line));
     if (remarks.other_abscissa && !has_unit)
-      PetscCall(WarningsAdd(warnings, AT_LINE "%.*s is mentioned, but the first column is read as a wavelength in um",
-                            table->name, words->line, (int)strcspn(Kinds[remarks.other_abscissa].names, " "),
-                            Kinds[remarks.other_abscissa].names));
+      PetscCall(WarningsAdd(warnings, AT_LINE "%s is mentioned, but the first column is read as a wavelength in um",
+                            table->name, words->line, KindName(remarks.other_abscissa).text));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -252,9 +256,8 @@ static PetscErrorCode ChooseUnit(Table table, const Header *header, const Column
           AT_LINE "the column '%s' needs a unit that suits it: write one in the header, or give -material_unit",
           table->name, header->line, abscissa->label);
   if (is_doubtful)
-    PetscCall(WarningsAdd(warnings, AT_LINE "the column '%s' is read as the light's %.*s in %s", table->name,
-                          header->line, abscissa->label, (int)strcspn(Kinds[table->unit->dimension].names, " "),
-                          Kinds[table->unit->dimension].names, table->unit->name));
+    PetscCall(WarningsAdd(warnings, AT_LINE "the column '%s' is read as the light's %s in %s", table->name,
+                          header->line, abscissa->label, KindName(table->unit->dimension).text, table->unit->name));
   if (table->unit != table->given.unit)
     PetscCall(HeaderWarnOfOtherUnit(table->name, header, table->unit, table->unit_assumed, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);

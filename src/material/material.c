@@ -2,21 +2,25 @@
 
 #include "base/broadcast.h"
 #include "base/error.h"
+#include "material/microwave.h"
 #include "material/table.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { DESCRIPTION_BYTES = 1024 };
 
-/* The index along one axis. */
+/* The index along one axis: from a table, or else a model, or else a constant. */
 typedef struct {
-  Table table; /* null for a constant */
+  Table table;
+  const MicrowaveModel *model;
+  PetscReal temperature; /* K */
   PetscScalar constant;
-} Source;
+} AxisIndex;
 
 struct Material_ {
   int count; /* 1 for all axes, or 3 */
-  Source sources[3];
+  AxisIndex sources[3];
   char description[3 * DESCRIPTION_BYTES + 32];
 };
 
@@ -33,7 +37,9 @@ static PetscErrorCode ReadDelivery(void *context)
 
   PetscFunctionBegin;
   Require(!access(file->path, F_OK),
-          "the material '%s' is neither a refractive index, such as 1.5+0.01i, nor a file that exists", file->path);
+          "the material '%s' is neither a refractive index, such as 1.33 or 1.5+0.01i, nor ice or water, nor a file "
+          "that exists",
+          file->path);
   PetscCall(FileReadUpTo(file->path, MAX_TABLE_MEBIBYTES, &file->bytes, &file->size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -52,11 +58,14 @@ static PetscErrorCode LoadTable(MPI_Comm comm, const char *path, const TableOpti
   PetscFunctionReturn(code);
 }
 
-static void DescribeSource(const Source *source, char line[DESCRIPTION_BYTES])
+static void DescribeSource(const AxisIndex *source, char line[DESCRIPTION_BYTES])
 {
   const PetscReal n = creal(source->constant), k = cimag(source->constant);
 
   if (source->table) TableDescribe(source->table, line, DESCRIPTION_BYTES);
+  else if (source->model)
+    (void)snprintf(line, DESCRIPTION_BYTES, "%s at %.12g K (built in, %s)", source->model->name, source->temperature,
+                   source->model->help);
   else if (k == 0) (void)snprintf(line, DESCRIPTION_BYTES, "%.12g", n);
   else (void)snprintf(line, DESCRIPTION_BYTES, "%.12g%+.12gi", n, k);
 }
@@ -67,9 +76,9 @@ static PetscErrorCode Finish(Material material)
 
   PetscFunctionBegin;
   for (int i = 0; i < material->count; i++) {
-    const Source *source = &material->sources[i];
+    const AxisIndex *source = &material->sources[i];
     DescribeSource(source, lines[i]);
-    Require(source->table || (isnormal(AbsSquared(source->constant)) && creal(source->constant) >= 0),
+    Require(source->table || source->model || (isnormal(AbsSquared(source->constant)) && creal(source->constant) >= 0),
             "the refractive index %s must be finite and not 0, and its real part not negative", lines[i]);
   }
   if (material->count == 1) (void)snprintf(material->description, sizeof material->description, "%s", lines[0]);
@@ -93,7 +102,7 @@ static PetscErrorCode SplitAxes(MPI_Comm comm, char *text, char *parts[3], int *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WarnOfGain(const Source *source, PetscScalar index, Warnings *warnings)
+static PetscErrorCode WarnOfGain(const AxisIndex *source, PetscScalar index, Warnings *warnings)
 {
   char line[DESCRIPTION_BYTES];
 
@@ -108,6 +117,28 @@ static PetscErrorCode WarnOfGain(const Source *source, PetscScalar index, Warnin
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A file wins over a built-in material of its name. A folder, such as that of an earlier run's output, does not. */
+static PetscErrorCode FindModel(MPI_Comm comm, const char *name, const MicrowaveModel **model)
+{
+  struct stat status;
+  int is_file = !stat(name, &status) && !S_ISDIR(status.st_mode);
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Bcast(&is_file, 1, MPI_INT, 0, comm));
+  *model = is_file ? NULL : MicrowaveFind(name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadSource(MPI_Comm comm, const char *text, const TableOptions *options, Warnings *warnings,
+                                 AxisIndex *source)
+{
+  PetscFunctionBegin;
+  if (TextToComplex(text, &source->constant)) PetscFunctionReturn(WarnOfGain(source, source->constant, warnings));
+  PetscCall(FindModel(comm, text, &source->model));
+  if (!source->model) PetscCall(LoadTable(comm, text, options, warnings, &source->table));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadSources(MPI_Comm comm, char *text, const TableOptions *options, Warnings *warnings,
                                   Material material)
 {
@@ -117,12 +148,9 @@ static PetscErrorCode ReadSources(MPI_Comm comm, char *text, const TableOptions 
   PetscFunctionBegin;
   PetscCall(TableOptionsResolve(options, &settings)); /* a slip in them is refused even without a table */
   PetscCall(SplitAxes(comm, text, parts, &material->count));
-  for (int i = 0; i < material->count; i++) {
-    Source *source = &material->sources[i];
-    if (TextToComplex(parts[i], &source->constant)) PetscCall(WarnOfGain(source, source->constant, warnings));
-    else PetscCall(LoadTable(comm, parts[i], options, warnings, &source->table));
-  }
-  PetscCall(Finish(material));
+  for (int i = 0; i < material->count; i++)
+    PetscCall(ReadSource(comm, parts[i], options, warnings, &material->sources[i]));
+  PetscCall(options ? MaterialSetTemperature(material, options->temperature) : Finish(material));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -151,6 +179,19 @@ PetscErrorCode MaterialCreateConstant(const PetscScalar index[3], Material *mate
   PetscFunctionReturn(code);
 }
 
+PetscErrorCode MaterialSetTemperature(Material material, const char *text)
+{
+  PetscFunctionBegin;
+  for (AxisIndex *source = material->sources; source < material->sources + material->count; source++) {
+    if (!source->model) continue;
+    Require(text, "the built-in material %s needs -temperature, as in 250K or -23C", source->model->name);
+    PetscCall(ParseTemperature("-temperature", text, &source->temperature));
+    PetscCall(MicrowaveCheckTemperature(source->model, source->temperature));
+  }
+  PetscCall(Finish(material));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MaterialDestroy(Material *material)
 {
   PetscFunctionBegin;
@@ -164,12 +205,23 @@ PetscErrorCode MaterialIndex(Material material, PetscReal wavelength, Warnings *
 {
   PetscFunctionBegin;
   for (int axis = 0; axis < 3; axis++) {
-    const Source *source = &material->sources[axis % material->count];
+    const AxisIndex *source = &material->sources[axis % material->count];
     index[axis] = source->constant;
     if (source->table) PetscCall(TableIndex(source->table, wavelength, warnings, &index[axis]));
+    if (source->model) PetscCall(MicrowaveIndex(source->model, source->temperature, wavelength, &index[axis]));
     PetscCall(WarnOfGain(source, index[axis], warnings));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 const char *MaterialDescription(Material material) { return material->description; }
+
+PetscBool MaterialHasTable(Material material)
+{
+  return material->sources[0].table || material->sources[1].table || material->sources[2].table;
+}
+
+PetscBool MaterialHasTemperature(Material material)
+{
+  return material->sources[0].model || material->sources[1].model || material->sources[2].model;
+}

@@ -26,6 +26,7 @@ PetscErrorCode TableOptionsResolve(const TableOptions *options, TableSettings *s
     PetscCall(
         ParseName("-material_interpolation", options->interpolation, Interpolations, sizeof *Interpolations, &row));
   settings->interpolation = &Interpolations[row];
+  if (options->columns) PetscCall(TableParseColumns(options->columns, settings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -162,6 +162,7 @@ static PetscErrorCode MakeMaterials(MPI_Comm comm, Warnings *warnings, Descripti
     for (int i = 0; i < needed; i++) {
       Require(i < MAX_DOMAINS && preset[i], "no material %d: call SundogSetRefractiveIndex() or SundogSetMaterial()",
               i + 1);
+      PetscCall(MaterialSetTemperature(preset[i], description->tables.temperature));
       description->material[description->materials++] = preset[i];
     }
   Require(description->materials == needed, "the particle has %d material%s, but -material gives %d", needed,
@@ -188,7 +189,8 @@ PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, cons
   if (!BeamFollowsWave(description->beam)) description->unpolarized = PETSC_FALSE;
   PetscCall(CheckRules(description));
   if (description->fields_points)
-    PetscCall(PointTableRead(comm, description->fields_points, 3, 3, &description->field_points));
+    PetscCall(PointTableLoad(comm, description->fields_points, 3, 3, warnings, &description->field_points,
+                             &description->field_points_unit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

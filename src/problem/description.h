@@ -2,6 +2,7 @@
 #pragma once
 
 #include "format/rows.h"
+#include "format/units.h"
 #include "material/material.h"
 #include "observe/farfield.h"
 #include "particle/readers/load.h"
@@ -73,6 +74,7 @@ typedef struct {
   Series theta;
   Angles angles; /* there may be none */
   Rows field_points;
+  const Unit *field_points_unit; /* that their header states, or null */
 } Description;
 
 /* Collective: rank 0 reads the files. Applies all the rules on options. Destroy the description even if it fails. */

@@ -1,6 +1,7 @@
 #include "problem/options.h"
 
 #include "format/text.h"
+#include "material/microwave.h"
 #include "problem/rules.h"
 #include "problem/values.h"
 
@@ -14,6 +15,7 @@
   }
 
 LIST_TABLE(InterpolationAt, Interpolations)
+LIST_TABLE(MicrowaveModelAt, MicrowaveModels)
 LIST_TABLE(PolarizabilityAt, Polarizabilities)
 LIST_TABLE(InteractionAt, Interactions)
 
@@ -76,9 +78,13 @@ const Option Options[] = {
          INTO(beam_options.file, ReadText)),
 
   SECTION("Materials"),
-  OPTION("-material", "M[,M...]", "One for each domain: an index (1.31, 1.5+0.01i), the path of a table, or three of "
-         "those as X:Y:Z for an anisotropic one",
+  OPTION("-material", "M[,M...]", "One for each domain: an index (1.31, 1.5+0.01i), the path of a table, ice, water, "
+         "or three of those as X:Y:Z for an anisotropic one",
          INTO(material_list, ReadText)),
+  OPTION("-temperature", "T", "Of the built-in microwave models of ice and water, as in 250K or -23C:",
+         INTO(tables.temperature, ReadText), .choices = MicrowaveModelAt, .rules = {NeedsBuiltInMaterial}),
+  OPTION("-material_columns", "LABELS", "What a table's columns hold, as in wavelength(nm),skip,n,k or E(eV),eps1,eps2",
+         INTO(tables.columns, ReadText), .rules = {NeedsTable}),
   OPTION("-material_unit", "UNIT", "Of the first column of tables that state none, such as nm, GHz or eV",
          INTO(tables.unit, ReadText), .rules = {NeedsTable}),
   OPTION("-material_interpolation", "NAME", "The rule between a table's rows; the first is the default:",

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "format/text.h"
-#include "format/units.h"
 #include "problem/options.h"
 
 static PetscErrorCode CheckExclusions(const Option *option, const Argument *given, const Arguments *arguments)
@@ -68,25 +67,21 @@ const char *NeedsTrueVolume(const Description *description)
   return pointless ? "has no effect on a voxel list, whose volume is that of its voxels" : NULL;
 }
 
-/* Whether any part of a list of materials is no number. */
-static PetscBool NamesTable(const char *text)
-{
-  for (; text; text++) {
-    const int length = (int)strcspn(text, ",:");
-    char part[256];
-    PetscScalar index;
-    (void)snprintf(part, sizeof part, "%.*s", length, text);
-    if (!TextToComplex(part, &index)) return PETSC_TRUE;
-    text += length;
-    if (!*text) break;
-  }
-  return PETSC_FALSE;
-}
-
+/* A caller's own materials were read before the options. */
 const char *NeedsTable(const Description *description)
 {
-  const PetscBool named = NamesTable(description->material_list) || NamesTable(description->medium_text);
-  return named ? NULL : "has no effect, since -material names no table";
+  for (int i = 0; i < description->materials && description->material_list; i++)
+    if (MaterialHasTable(description->material[i])) return NULL;
+  return MaterialHasTable(description->medium) ? NULL : "has no effect, since -material names no table";
+}
+
+const char *NeedsBuiltInMaterial(const Description *description)
+{
+  for (int i = 0; i < description->materials; i++)
+    if (MaterialHasTemperature(description->material[i])) return NULL;
+  return MaterialHasTemperature(description->medium)
+             ? NULL
+             : "has no effect, since no material is the built-in ice or water (a file of such a name wins)";
 }
 
 const char *NeedsFixedAxis(const Description *description)

@@ -14,6 +14,7 @@ const char *NeedsParticleByOption(const Description *);
 const char *NeedsOneSweptSize(const Description *);
 const char *NeedsTrueVolume(const Description *);
 const char *NeedsTable(const Description *);
+const char *NeedsBuiltInMaterial(const Description *);
 const char *NeedsFixedAxis(const Description *);
 const char *NeedsOneOrientation(const Description *);
 const char *NeedsPlaneWaveToAverage(const Description *);

@@ -132,6 +132,15 @@ static void ReportLight(FILE *stream, const Record *record)
              PhraseOfCount(FinestForecast(record->schedule, 0)->sources, "wave").text);
 }
 
+static void ReportFieldPoints(FILE *stream, const Description *description)
+{
+  const Unit *unit = description->field_points_unit;
+
+  if (!description->fields_points) return;
+  ReportLine(stream, "Field at", "%s of %s, in %s", PhraseOfCount(description->field_points.count, "point").text,
+             description->fields_points, unit ? unit->name : "um (unit assumed)");
+}
+
 static void ReportForecast(FILE *stream, const Schedule *schedule)
 {
   const Plan *plan = schedule->plan;
@@ -175,6 +184,7 @@ void ReportPlan(FILE *stream, const Record *record, const Outcome *outcome)
   ReportAspect(stream, record, "Host", Host, 0);
   ReportSource(stream, description->medium);
   ReportLight(stream, record);
+  ReportFieldPoints(stream, description);
   ReportAspect(stream, record, "Grid", Voxels, 0);
   if (description->extrapolate) ReportAspect(stream, record, "", Ladder, 0);
   ReportLine(stream, "Model", "%s polarizability, %s interaction", record->polarizability, record->interaction);

@@ -1,6 +1,7 @@
 /* Materials as the user names them, on any number of ranks. */
 #include "support/harness.h"
 
+#include "format/units.h"
 #include "material/material.h"
 
 #define SAMPLES "tests/fuzz/seeds/material/"
@@ -59,12 +60,91 @@ static void AllRanksRefuseTogether(void **state PETSC_UNUSED)
   assert_refused(MaterialCreateConstant((const PetscScalar[3]){1.5, NAN, 1.5}, &material), "must be finite");
 }
 
+static PetscErrorCode BuiltInIndex(const char *name, const char *temperature, PetscReal gigahertz, PetscScalar index[3])
+{
+  Material material;
+
+  PetscFunctionBegin;
+  PetscCall(MaterialCreate(PETSC_COMM_WORLD, name, &(TableOptions){.temperature = temperature}, NULL, &material));
+  const PetscErrorCode code = MaterialIndex(material, SPEED_OF_LIGHT / (gigahertz * 1e9), NULL, index);
+  PetscCall(MaterialDestroy(&material));
+  PetscFunctionReturn(code);
+}
+
+/* The values are from a separate evaluation of the formulas, which agrees with MEMLS for ice, with SMRT for Turner's
+   water and with pyrtlib for Rosenkranz's. */
+static void IceAndWaterHaveTheirPublishedValues(void **state PETSC_UNUSED)
+{
+  static const struct {
+    const char *name, *temperature;
+    PetscReal gigahertz, n, k;
+  } cases[] = {
+      {"ice", "270K", 13.6, 1.78484456302, 0.000337829875477},
+      {"ice", "250K", 94, 1.77973944846, 0.00158252922468},
+      {"ice", "200K", 664, 1.76692384412, 0.00706193345632},
+      {"ice", "270K", 10, 1.78484454922, 0.000254727754689},
+      {"water", "283.15K", 9.4, 7.82353141952, 2.39510824765},
+      {"water", "273.15K", 35.5, 4.10851345665, 2.34615974718},
+      {"water", "253.15K", 94, 2.67514560912, 0.87862894258},
+      {"water", "293.15K", 183.31, 2.80684554806, 1.31826157605},
+      {"water_rosenkranz", "283.15K", 9.4, 7.81790949384, 2.39673669195},
+      {"water_rosenkranz", "273.15K", 35.5, 4.09867148193, 2.38775038019},
+      {"water_rosenkranz", "253.15K", 94, 2.83844518155, 0.833596360977},
+      {"water_rosenkranz", "293.15K", 183.31, 2.79991599607, 1.35683378587},
+      {"water_liebe", "273.15K", 35.5, 4.06325320696, 2.40724985163},
+      {"water_liebe", "253.15K", 94, 2.61780974413, 0.981616541591},
+      {"water_liebe", "293.15K", 183.31, 2.7631679776, 1.32487971828},
+      {"Water", "-20C", 94, 2.67514560912, 0.87862894258},
+      {"1.3:1.3:ICE", "-23.15 \u00b0C", 94, 1.77973944846, 0.00158252922468},
+  };
+
+  for (int i = 0; i < LENGTH_OF(cases); i++) {
+    PetscScalar index[3];
+    assert_ok(BuiltInIndex(cases[i].name, cases[i].temperature, cases[i].gigahertz, index));
+    assert_near(creal(index[2]) / cases[i].n, 1, 1e-10);
+    assert_near(cimag(index[2]) / cases[i].k, 1, 1e-10);
+  }
+}
+
+static void IceAndWaterKeepToTheirRanges(void **state PETSC_UNUSED)
+{
+  PetscScalar index[3];
+
+  assert_ok(BuiltInIndex("ice", "0C", 3000, index));
+  assert_ok(BuiltInIndex("water", "233.15K", 0.5, index));
+  assert_ok(BuiltInIndex("water_rosenkranz", "273K", 664, index));
+  assert_refused(BuiltInIndex("water_rosenkranz", "272K", 664, index), "from 20 to 220 GHz at 272 K");
+  assert_refused(BuiltInIndex("water", "10C", 664, index), "from 0.5 to 500 GHz");
+  assert_refused(BuiltInIndex("ice", "250K", 545000, index), "give a table");
+  assert_refused(BuiltInIndex("ice", "1C", 94, index), "from 20 to 273.15 K");
+  assert_refused(BuiltInIndex("water", "-41C", 94, index), "from 233.15 to 323.15 K");
+  assert_refused(BuiltInIndex("ice", NULL, 94, index), "needs -temperature");
+  assert_refused(BuiltInIndex("ice", "250", 94, index), "with its unit");
+  assert_refused(BuiltInIndex("ice", "-250K", 94, index), "absolute zero");
+}
+
+/* A caller of the library names the material first, and may change the temperature between solves. */
+static void TheTemperatureMayComeLater(void **state PETSC_UNUSED)
+{
+  Material material;
+  PetscScalar index[3];
+
+  assert_ok(MaterialCreate(PETSC_COMM_WORLD, "ice", NULL, NULL, &material));
+  assert_refused(MaterialSetTemperature(material, NULL), "needs -temperature");
+  assert_ok(MaterialSetTemperature(material, "200K"));
+  assert_ok(MaterialSetTemperature(material, "250K"));
+  assert_ok(MaterialIndex(material, SPEED_OF_LIGHT / 94e9, NULL, index));
+  assert_near(index[0], PetscCMPLX(1.77973944846, 0.00158252922468), 1e-10);
+  assert_non_null(strstr(MaterialDescription(material), "ice at 250 K"));
+  assert_ok(MaterialDestroy(&material));
+}
+
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(EachAxisHasItsOwnSource),
-      cmocka_unit_test(GainIsKeptAndWarnedOfOnce),
-      cmocka_unit_test(AllRanksRefuseTogether),
+      cmocka_unit_test(EachAxisHasItsOwnSource),      cmocka_unit_test(GainIsKeptAndWarnedOfOnce),
+      cmocka_unit_test(AllRanksRefuseTogether),       cmocka_unit_test(IceAndWaterHaveTheirPublishedValues),
+      cmocka_unit_test(IceAndWaterKeepToTheirRanges), cmocka_unit_test(TheTemperatureMayComeLater),
   };
   return RUN_TESTS(argc, argv, tests);
 }

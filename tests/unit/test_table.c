@@ -4,6 +4,8 @@
 #include "base/phrase.h"
 #include "material/table.h"
 
+#include <ctype.h>
+
 /* The warnings stay with the caller. */
 static PetscErrorCode Look(const char *text, TableOptions options, PetscReal wavelength, Warnings *warnings,
                            PetscScalar *index)
@@ -61,6 +63,9 @@ static void EveryFormGivesTheSameIndex(void **state PETSC_UNUSED)
       "Wave number (1/cm), n_Au, k at 300 K\n0,9,0\n20000,2,0.5\n",
       "cm-1 microns real imaginary\n20000 0.5 2 0.5\n",
       "wl n n_err k k_err\n0.5 2 9 0.5 9\n",
+      "wl n_x k_x\n0.5 2 0.5\n",
+      "Wavelength,n,k\nnm,Au,film\n500,2,0.5\n",
+      "W. Smith, N. Jones, K. Lee\nThickness, in nm: 25\nWavelength range: 0.4 to 0.6 um\n0.5 2 0.5\n",
       "WavelengthNm nr ni\n500 2 0.5\n",
       "# N-BK7 by M. Smith and K. N. Jones, 0.2-2 mm thick\n0.5 2 0.5\n",
       "# index and extinction, wavelength in nm\n500 2 0.5\n",
@@ -103,6 +108,7 @@ static void DoubtfulTablesAreRefusedByLine(void **state PETSC_UNUSED)
       {"wl,n-2,k\n0.5,2,1\n", "line 1: the column 'n-2'"},
       {"wl,n,k*1000\n0.5,2,1\n", "line 1: the column 'k*1000'"},
       {"wl,n,k (1e-9)\n0.5,2,1\n", "line 1: the column 'k (1e-9)'"},
+      {"wl,n,k x 1000\n0.5,2,1\n", "line 1: the column 'k x 1000'"},
       {"wl,n,-k\n0.5,2,1\n", "line 1: the column '-k'"},
       {"wl n log k\n0.5 2 1\n", "line 1"},
       {"wl,n squared,k\n0.5,2,1\n", "line 1: the column 'n squared'"},
@@ -207,6 +213,49 @@ static void GuessesAreNoted(void **state PETSC_UNUSED)
   }
 }
 
+/* Each has m = 2 + 0.5i at 0.5 um. */
+static void OptionsBeatGuesses(void **state PETSC_UNUSED)
+{
+  static const struct {
+    const char *text;
+    TableOptions options;
+    const char *warning;
+  } cases[] = {
+      {"# Angstrom Sciences sputtered film\n500 2 0.5\n", {.unit = "nm"}, NULL},
+      {"1e-5 2 0.5\n1 2 0.5\n", {.unit = "um"}, NULL},
+      {"1 3.3\n500 2 0.5\n", {.unit = "nm"}, NULL},
+      {"Dielectric data\n2\n7 0.5 500 1 more words\n", {.columns = "skip,k,wavelength(nm),n-1"}, NULL},
+      {"20000 3.75 2 9\n", {.unit = "cm-1", .columns = "Wavenumber, eps1, eps2"}, NULL},
+      {"wl/nm n_o k_o n_e k_e\n500 9 9 2 0.5\n", {.columns = "wl - - n k"}, NULL},
+      {"# wavelength in nm\n500 0.5 2\n", {.columns = "wl,k,n"}, NULL},
+      {"wl(um) n k\n500 2 0.5\n", {.columns = "wl(nm),n,k"}, "'wl(um)' is read as 'wl(nm)'"},
+      {"wl n k\n0.5 1 0.5\n", {.columns = "wl,n-1,k"}, "'n' is read as 'n-1'"},
+      {"#FORMAT=WAVL N K\n0.5 2 0.5\n", {.columns = "wl,k,n"}, "declares its own columns"},
+  };
+  static const char *const refusals[][2] = {
+      {"wl,n,alpha", "'alpha' is none of"},
+      {"wl(inch),n,k", "'wl(inch)' is none of"},
+      {"n,k", "needs a wavelength"},
+      {"wl,k", "n or eps1"},
+      {"wl,,n", "empty name"},
+      {"wl,n,skip,k", "no rows of 4 numbers"},
+      {"energy,n,k", "needs a unit"},
+      {"wl,n,n", "second time"},
+  };
+  PetscScalar index;
+
+  for (int i = 0; i < LENGTH_OF(cases); i++) {
+    Warnings warnings = {0};
+    assert_ok(Look(cases[i].text, cases[i].options, 0.5, &warnings, &index));
+    assert_near(index, PetscCMPLX(2, 0.5), 1e-15);
+    assert_int_equal(warnings.count, cases[i].warning != NULL);
+    if (cases[i].warning) assert_non_null(strstr(warnings.lines[0], cases[i].warning));
+    assert_ok(WarningsClear(&warnings));
+  }
+  for (int i = 0; i < LENGTH_OF(refusals); i++)
+    assert_refused(Look("0.5 2 1\n", (TableOptions){.columns = refusals[i][0]}, 0.5, NULL, &index), refusals[i][1]);
+}
+
 /* Each row has n = 2 at the wavelength that is listed, or n = -2 if that is marked with an n. */
 static void SlipsAreRefusedOnlyNearby(void **state PETSC_UNUSED)
 {
@@ -280,6 +329,50 @@ static void SampleFilesGiveTheirValues(void **state PETSC_UNUSED)
   }
 }
 
+typedef struct {
+  const char *separator;      /* in place of spaces */
+  const char *before, *after; /* each line */
+  char decimal_mark;
+  int (*change_case)(int);
+} Resaving;
+
+static Phrase Resave(const char *text, const Resaving *way)
+{
+  Phrase saved = PhraseOf("%s", way->before);
+
+  for (const char *at = text + strspn(text, " "); *at; at++) {
+    if (*at == '\n') PhraseAppend(&saved, "%s\r\n%s", way->after, at[1] ? way->before : "");
+    else if (*at == ' ') PhraseAppend(&saved, "%s", way->separator);
+    else PhraseAppend(&saved, "%c", *at == '.' ? way->decimal_mark : way->change_case(*at));
+    if (*at == ' ' || *at == '\n') at += strspn(at + 1, " ");
+  }
+  return saved;
+}
+
+static void KnownFormatsSurviveASpreadsheet(void **state PETSC_UNUSED)
+{
+  static const char *const names[] = {"optool_count_density.lnk", "draine_minus_one.dat", "aria_errors.ri",
+                                      "ddscat_row_remark.tab"};
+  static const Resaving ways[] = {
+      {" ", "", "", '.', tolower},     {"\t", "", "\t\t", '.', toupper}, {",", "", ",,", '.', tolower},
+      {";", "", ";;", ',', toupper},   {"\t", "", "", ',', tolower},     {"\",\"", "\"", "\"", '.', tolower},
+      {" ", "\"", "\"", '.', tolower}, {" ", "", ";;", '.', tolower},
+  };
+
+  for (int i = 0; i < LENGTH_OF(names); i++) {
+    char *bytes;
+    size_t size;
+    PetscScalar expected, index;
+    assert_ok(FileRead(PhraseOf("tests/data/materials/%s", names[i]).text, &bytes, &size));
+    assert_ok(Look(bytes, Defaults, 0.5, NULL, &expected));
+    for (int n = 0; n < LENGTH_OF(ways); n++) {
+      const Phrase saved = Resave(bytes, &ways[n]);
+      if (Look(saved.text, Defaults, 0.5, NULL, &index) || index != expected) fail_msg("misread: %s", saved.text);
+    }
+    assert_ok(PetscFree(bytes));
+  }
+}
+
 static void PublicTablesGiveTheirKnownValues(void **state PETSC_UNUSED)
 {
   static const struct {
@@ -330,9 +423,14 @@ static void PublicTablesGiveTheirKnownValues(void **state PETSC_UNUSED)
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(EveryFormGivesTheSameIndex),       cmocka_unit_test(DoubtfulTablesAreRefusedByLine),
-      cmocka_unit_test(FormulasFollowTheirDefinitions),   cmocka_unit_test(GuessesAreNoted),
-      cmocka_unit_test(SlipsAreRefusedOnlyNearby),        cmocka_unit_test(SampleFilesGiveTheirValues),
+      cmocka_unit_test(EveryFormGivesTheSameIndex),
+      cmocka_unit_test(DoubtfulTablesAreRefusedByLine),
+      cmocka_unit_test(FormulasFollowTheirDefinitions),
+      cmocka_unit_test(GuessesAreNoted),
+      cmocka_unit_test(OptionsBeatGuesses),
+      cmocka_unit_test(KnownFormatsSurviveASpreadsheet),
+      cmocka_unit_test(SlipsAreRefusedOnlyNearby),
+      cmocka_unit_test(SampleFilesGiveTheirValues),
       cmocka_unit_test(PublicTablesGiveTheirKnownValues),
   };
   return RUN_TESTS(argc, argv, tests);
