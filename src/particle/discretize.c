@@ -4,42 +4,17 @@
 #include "base/error.h"
 #include "particle/fit.h"
 #include "particle/mesh.h"
+#include "particle/placement.h"
 #include "particle/solid.h"
 #include "particle/spheres.h"
 #include "particle/transform.h"
 
-/* The default resolution, in voxels. */
-#define PER_WAVELENGTH 10
-#define PER_DIAMETER 16 /* of the sphere of equal volume */
-#define PER_THICKNESS 4
-/* The last two refine a particle only as long as it stays this cheap. */
-#define CHEAP_SITES 5e4
-#define CHEAP_CELLS 2e6
-
-#define FEW_VOXELS 3.5     /* a mean thickness below this gets a warning */
-#define POOR_VOLUME 0.15   /* and so does a lattice whose volume is off by this fraction */
-#define LEAST_VOLUME 0.01  /* of a fitted particle, in voxels */
-#define NEARLY_WHOLE 1e-12 /* the relative error that rounding may leave in a ratio of lengths */
-/* A fitted body that is at most this many voxels thick is centred on a voxel, so that its results do not jump as it
-   grows. Nor are the voxels made to fit it. */
-#define THIN_FIT 5
+#define FEW_VOXELS 3.5    /* a mean thickness below this gets a warning */
+#define POOR_VOLUME 0.15  /* and so does a lattice whose volume is off by this fraction */
+#define LEAST_VOLUME 0.01 /* of a fitted particle, in voxels */
 
 static const Voxelizer Voxelizers[] = {
     [SOURCE_SHAPE] = SolidVoxelize, [SOURCE_SPHERES] = SpheresVoxelize, [SOURCE_MESH] = MeshVoxelize};
-
-static PetscErrorCode CheckResolution(const Resolution *wanted)
-{
-  PetscFunctionBegin;
-  Require(wanted->eq_radius == 0 || IsUsableLength(wanted->eq_radius),
-          "-eq_radius must be a positive length, not %g um", wanted->eq_radius);
-  Require(wanted->voxel_size == 0 || IsUsableLength(wanted->voxel_size),
-          "-voxel_size must be a positive length, not %g um", wanted->voxel_size);
-  Require(wanted->grid >= 0, "-grid must be positive, not %d", wanted->grid);
-  Require(wanted->per_wavelength >= 0, "-voxels_per_wavelength must be positive, not %g", wanted->per_wavelength);
-  Require((wanted->voxel_size > 0) + (wanted->grid > 0) + (wanted->per_wavelength > 0) <= 1,
-          "give only one of -voxel_size, -grid and -voxels_per_wavelength");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode CheckVoxelListSize(Particle particle, const Resolution *wanted)
 {
@@ -93,63 +68,6 @@ static PetscErrorCode DiscretizeVoxelList(Particle particle, const Resolution *w
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the body's unit, as the wavelength and the volume are. */
-static PetscReal DefaultSpacing(const Body *body, PetscReal volume, PetscReal wavelength)
-{
-  const PetscReal *extent = body->extent, diameter = 2 * cbrt(volume / BallVolume(1));
-  const PetscReal for_shape = PetscMin(diameter / PER_DIAMETER, body->thickness / PER_THICKNESS);
-  PetscReal cheap = cbrt(PetscMax(volume / CHEAP_SITES, extent[0] * extent[1] * extent[2] / CHEAP_CELLS));
-
-  for (int axis = 0; axis < 3; axis++) { /* a sheet or a thread thinner than a voxel takes a whole one */
-    const PetscReal area = extent[(axis + 1) % 3] * extent[(axis + 2) % 3];
-    if (extent[axis] < cheap) cheap = PetscMax(cheap, sqrt(area / CHEAP_SITES));
-  }
-  return PetscMin(wavelength / PER_WAVELENGTH, PetscMax(for_shape, cheap));
-}
-
-static PetscReal WholeVoxels(PetscReal length) { return PetscMax(1, ceil(length * (1 - NEARLY_WHOLE))); }
-
-/* A whole number of voxels spans the body along x, unless it is fitted and that would change them too much. */
-static PetscReal AdjustSpacing(const Body *body, const Resolution *wanted, PetscReal spacing)
-{
-  const PetscReal across = body->extent[0] / spacing;
-
-  if (wanted->fitted && (wanted->voxel_size > 0 || across < THIN_FIT)) return spacing;
-  return body->extent[0] / WholeVoxels(across);
-}
-
-static PetscReal StaircaseVoxels(PetscReal length) { return PetscMax(1, round(length * (1 + NEARLY_WHOLE))); }
-
-static PetscReal FittedVoxels(PetscReal length)
-{
-  const PetscReal whole = WholeVoxels(length);
-  return whole < THIN_FIT && fmod(whole, 2) == 0 ? whole + 1 : whole;
-}
-
-/* `scale` is the body's unit in um. */
-static PetscErrorCode ChooseGrid(const Body *body, PetscReal volume, PetscReal scale, const Resolution *wanted,
-                                 Grid *grid)
-{
-  PetscReal size[3], spacing = wanted->voxel_size / scale;
-
-  PetscFunctionBegin;
-  if (!wanted->grid && wanted->voxel_size == 0) {
-    const PetscReal wavelength = wanted->wavelength_inside / scale;
-    Require(wavelength > 0, "without a wavelength, the resolution must be given by -voxel_size or -grid");
-    spacing =
-        wanted->per_wavelength > 0 ? wavelength / wanted->per_wavelength : DefaultSpacing(body, volume, wavelength);
-  }
-  grid->spacing = wanted->grid ? body->extent[0] / wanted->grid : AdjustSpacing(body, wanted, spacing);
-  for (int axis = 0; axis < 3; axis++)
-    size[axis] = (wanted->fitted ? FittedVoxels : StaircaseVoxels)(body->extent[axis] / grid->spacing);
-  char what[160];
-  (void)snprintf(what, sizeof what, "check the sizes and their units: a particle of %g x %g x %g um would take",
-                 body->extent[0] * scale, body->extent[1] * scale, body->extent[2] * scale);
-  PetscCall(LatticeCheckSize(what, size));
-  for (int axis = 0; axis < 3; axis++) grid->size[axis] = (int)size[axis];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Voxelize(Particle particle, const Grid *grid, const Resolution *wanted, Warnings *warnings,
                                Lattice *lattice)
 {
@@ -181,57 +99,44 @@ static PetscErrorCode WarnOfPoorFit(PetscReal excess, PetscBool corrected, Warni
                      excess, effect);
 }
 
-static PetscBool IsVoid(Particle particle, int domain, const Resolution *wanted)
+PetscErrorCode ParticleEstimate(Particle particle, const Resolution *wanted, PetscReal size[3], PetscReal *sites)
 {
-  for (int axis = 0; axis < 3; axis++)
-    if (!wanted->void_material[BodyMaterial(particle, domain, axis)]) return PETSC_FALSE;
-  return PETSC_TRUE;
-}
-
-/* Finds the volume of the body's matter in its own unit, that unit in um, and the grid. */
-static PetscErrorCode PlaceBody(Particle particle, const Resolution *wanted, PetscReal *volume, PetscReal *scale,
-                                Grid *grid)
-{
-  const Body *body = &particle->body;
+  Placement placement;
 
   PetscFunctionBegin;
-  Require(particle->source != SOURCE_SHAPE || particle->unit > 0 || wanted->eq_radius > 0,
-          "the shape has no size: give -shape_radius or -eq_radius");
-  *volume = 0;
-  for (int domain = 0; domain < body->domains; domain++)
-    *volume += IsVoid(particle, domain, wanted) ? 0 : body->volume[domain];
-  Require(*volume > 0, "the whole particle has the index of the host, and scatters nothing");
-  *scale = particle->unit > 0 ? particle->unit : 1;
-  if (wanted->eq_radius > 0) *scale = wanted->eq_radius * cbrt(BallVolume(1) / *volume);
-  PetscCall(ChooseGrid(body, *volume, *scale, wanted, grid));
+  PetscCall(PlaceBody(particle, wanted, &placement));
+  for (int axis = 0; axis < 3; axis++) size[axis] = placement.size[axis] + 2 * FitMargin(wanted);
+  *sites = placement.volume / pow(placement.spacing, 3);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ParticleEstimate(Particle particle, const Resolution *wanted, int size[3], PetscReal *sites)
+static PetscErrorCode ChooseGrid(Particle particle, const Resolution *wanted, Placement *placement, Grid *grid)
 {
-  PetscReal volume, scale;
-  Grid grid;
+  const PetscReal *extent = particle->body.extent;
+  char what[160];
 
   PetscFunctionBegin;
-  PetscCall(CheckResolution(wanted));
-  PetscCall(PlaceBody(particle, wanted, &volume, &scale, &grid));
-  for (int axis = 0; axis < 3; axis++) size[axis] = grid.size[axis] + 2 * FitMargin(wanted);
-  *sites = volume / pow(grid.spacing, 3);
+  PetscCall(PlaceBody(particle, wanted, placement));
+  (void)snprintf(what, sizeof what, "check the sizes and their units: a particle of %g x %g x %g um would take",
+                 extent[0] * placement->scale, extent[1] * placement->scale, extent[2] * placement->scale);
+  PetscCall(LatticeCheckSize(what, placement->size));
+  for (int axis = 0; axis < 3; axis++) grid->size[axis] = (int)placement->size[axis];
+  grid->spacing = placement->spacing;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted, Warnings *warnings, Lattice *lattice,
                                      PetscReal *voxel_size)
 {
-  PetscReal volume, scale;
+  Placement placement;
   Grid grid;
 
   PetscFunctionBegin;
-  PetscCall(PlaceBody(particle, wanted, &volume, &scale, &grid));
+  PetscCall(ChooseGrid(particle, wanted, &placement, &grid));
   PetscCall(Voxelize(particle, &grid, wanted, warnings, lattice));
 
-  const PetscReal excess = (PetscReal)(*lattice)->sites * pow(grid.spacing, 3) / volume;
-  *voxel_size = scale * grid.spacing / (wanted->volume_correction ? cbrt(excess) : 1);
+  const PetscReal excess = (PetscReal)(*lattice)->sites * pow(grid.spacing, 3) / placement.volume;
+  *voxel_size = placement.scale * grid.spacing / (wanted->volume_correction ? cbrt(excess) : 1);
   if (fabs(excess - 1) > POOR_VOLUME) PetscCall(WarnOfPoorFit(excess, wanted->volume_correction, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -239,22 +144,22 @@ static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted
 static PetscErrorCode DiscretizeFitted(Particle particle, const Resolution *wanted, Warnings *warnings,
                                        Lattice *lattice, PetscReal *voxel_size)
 {
-  PetscReal volume, scale;
+  Placement placement;
   Grid grid;
 
   PetscFunctionBegin;
   Require(!ParticleIsVoxelList(particle), "a voxel list has no surface to fit: use -boundary staircase");
-  PetscCall(PlaceBody(particle, wanted, &volume, &scale, &grid));
-  *voxel_size = scale * grid.spacing;
-  Require(volume > LEAST_VOLUME * pow(grid.spacing, 3),
+  PetscCall(ChooseGrid(particle, wanted, &placement, &grid));
+  *voxel_size = placement.scale * grid.spacing;
+  Require(placement.volume > LEAST_VOLUME * pow(grid.spacing, 3),
           "the particle is a speck in a voxel of %g um: choose a finer resolution", *voxel_size);
-  PetscCall(FitVoxelize(particle, &grid, wanted, volume, lattice));
+  PetscCall(FitVoxelize(particle, &grid, wanted, placement.volume, lattice));
   if (!(*lattice)->sites) {
     PetscCall(LatticeDestroy(lattice));
     Refuse("the particle is too thin for voxels of %g um: choose a finer resolution", *voxel_size);
   }
   for (int domain = 0; domain < particle->body.domains; domain++)
-    if (!wanted->void_material[domain] && particle->body.volume[domain] == 0)
+    if (!(*lattice)->fit->is_void[domain] && particle->body.volume[domain] == 0)
       PetscCall(WarningsAdd(warnings, "material %d has no voxels", domain + 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -283,7 +188,7 @@ PetscErrorCode ParticleDiscretize(Particle particle, const Resolution *wanted, W
 {
   PetscFunctionBegin;
   *lattice = NULL;
-  PetscCall(CheckResolution(wanted));
+  PetscCall(ResolutionCheck(wanted));
   if (wanted->fitted) PetscCall(DiscretizeFitted(particle, wanted, warnings, lattice, voxel_size));
   else if (ParticleIsVoxelList(particle))
     PetscCall(DiscretizeVoxelList(particle, wanted, warnings, lattice, voxel_size));

@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "particle/ellipsoids.h"
+#include "particle/placement.h"
 #include "particle/solid.h"
 #include "particle/source.h"
 #include "particle/surface/surface.h"
@@ -126,7 +127,8 @@ PetscErrorCode FitVoxelize(Particle particle, const Grid *grid, const Resolution
   Lattice next;
 
   PetscFunctionBegin;
-  memcpy(fit.is_void, wanted->void_material, sizeof fit.is_void);
+  for (int domain = 0; domain < particle->body.domains; domain++)
+    fit.is_void[domain] = DomainIsVoid(particle, domain, wanted);
   PetscCall(ParticleSymmetry(particle, &symmetry));
   memcpy(fit.mirror, symmetry.mirror, sizeof fit.mirror);
   memcpy(fit.turn, symmetry.turn, sizeof fit.turn);
@@ -139,6 +141,8 @@ PetscErrorCode FitVoxelize(Particle particle, const Grid *grid, const Resolution
     PetscCall(LatticeDilate(*lattice, &next));
     PetscCall(Replace(lattice, next));
   }
+  for (int domain = 0; domain < particle->body.domains; domain++)
+    for (int a = 0; a < 3; a++) (*lattice)->domain_material[domain][a] = BodyMaterial(particle, domain, a);
   PetscCall(PetscNew(&(*lattice)->fit));
   *(*lattice)->fit = fit;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -210,7 +210,7 @@ uint64_t LatticeHash(Lattice lattice)
   for (int axis = 0; axis < 3; axis++) {
     hash = HashInteger(hash, lattice->size[axis]);
     for (int domain = 0; domain < lattice->domains; domain++)
-      if (lattice->domain_sites[domain]) hash = HashInteger(hash, lattice->domain_material[domain][axis]);
+      if (LatticeHasDomain(lattice, domain)) hash = HashInteger(hash, lattice->domain_material[domain][axis]);
   }
   for (GlobalIndex row = 1; row <= rows; row++) hash = HashInteger(hash, lattice->row_start[row]);
   for (const Run *run = lattice->runs; run < lattice->runs + lattice->row_start[rows]; run++)

@@ -66,4 +66,4 @@ typedef struct {
 /* Not collective. Gives a new lattice, and the side of its voxels in um. A fitted one borrows the particle. */
 PetscErrorCode ParticleDiscretize(Particle, const Resolution *, Warnings *, Lattice *, PetscReal *voxel_size);
 /* Not for voxel lists. The box of that lattice and about how many voxels it will have, at no cost. */
-PetscErrorCode ParticleEstimate(Particle, const Resolution *, int size[3], PetscReal *sites);
+PetscErrorCode ParticleEstimate(Particle, const Resolution *, PetscReal size[3], PetscReal *sites);

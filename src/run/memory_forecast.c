@@ -2,10 +2,10 @@
 
 #include "base/error.h"
 #include "base/phrase.h"
-#include "operator/operator.h"
 #include "run/neighbours.h"
 
-#define CODE_BYTES 5e6 /* of libraries, which each rank first touches while solving */
+#define CODE_BYTES 5e6    /* of libraries, which each rank first touches while solving */
+#define ABSURD_BYTES 1e13 /* a run that needs more has probably been given a wrong unit */
 
 PetscErrorCode SurveyNodes(Schedule *schedule)
 {
@@ -45,17 +45,14 @@ static Phrase Shortage(const Schedule *schedule, const char *qualifier, PetscRea
 PetscErrorCode RefuseFarTooLarge(const Schedule *schedule)
 {
   const Plan *plan = schedule->plan;
-  Extent extent = {.ranks = 1};
-  int size[3], axis[3];
-  PetscReal sites;
+  PetscReal size[3], sites;
 
   PetscFunctionBegin;
   for (int point = 0; point < plan->points && !ParticleIsVoxelList(plan->description->particle); point++) {
     PetscCall(ParticleEstimate(plan->description->particle, &plan->point[point].grid->resolution, size, &sites));
-    OrderAxes(size, axis, extent.size);
-    const ConvolutionForm form = OperatorForm(extent.size);
-    const PetscReal least = ConvolutionForecast(&extent, &form).symbol_bytes + 2 * sites * sizeof(Phasor);
-    Require(least <= schedule->available_bytes, "%s", Shortage(schedule, "at least ", least, NULL).text);
+    const PetscReal least = size[0] * size[1] * size[2] * sizeof(Tensor) + 2 * sites * sizeof(Phasor);
+    const char *advice = least > ABSURD_BYTES ? "check the sizes and their units" : NULL;
+    Require(least <= schedule->available_bytes, "%s", Shortage(schedule, "at least ", least, advice).text);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

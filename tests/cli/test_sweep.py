@@ -124,7 +124,7 @@ def test_the_forecast_is_within_a_fifth_of_the_peak(sundog, options, ranks):
     assert summary["forecast_memory_bytes"] == pytest.approx(summary["peak_memory_bytes"], rel=0.2)
 
 
-@pytest.mark.parametrize("radius", [20])
+@pytest.mark.parametrize("radius", [20, 50])
 def test_a_run_that_is_far_too_large_is_refused_before_its_lattice_is_made(sundog, radius):
     """Making that lattice would go past the limit on processor time."""
     line = sundog.refusal(f"-shape sphere -shape_radius {10 * radius} -wavelength 5.32 -material 1.59 -medium 1.33",
