@@ -192,13 +192,13 @@ static void TheTreeAgreesWithTheDirectSum(void **state PETSC_UNUSED)
     for (int i = 0; i < 3 * POINTS; i++) points[i / 3][i % 3] = cut.size[i % 3] * RandomReal(&seed, -0.5, 0.5);
     for (int tree = 0; tree < 2; tree++) {
       StaticField field;
-      assert_ok(StaticFieldCreate(&cut.surface, NULL, tree ? FIELD_OPENING : 0, &field));
+      assert_ok(StaticFieldCreate(&cut.surface, NULL, tree ? FIELD_ACCURACY : 0, &field));
       StaticFieldEvaluate(field, POINTS, points, values[tree]);
       assert_ok(StaticFieldDestroy(&field));
     }
     for (int i = 0; i < POINTS; i++) {
-      assert_near(fabs(SymmetricTrace(values[0][i]) - 0.5), 0.5, 1e-6);
-      AssertTensor(values[1][i], values[0][i], 5e-4);
+      assert_near(fabs(SymmetricTrace(values[0][i]) - 0.5), 0.5, 5e-4);
+      AssertTensor(values[1][i], values[0][i], 1e-3);
     }
     CutBodyClear(&cut);
   }

@@ -8,7 +8,8 @@
 
 #define NEAR 0.25        /* in voxels: a voxel this close to a face is halved */
 #define FLAT_WITHIN 2.5  /* unless all faces this close to its block are parallel */
-#define SETTLED 2e-3     /* a change of the mean that needs no further halving */
+#define PARALLEL 2e-3    /* to within this angle */
+#define SETTLED 3e-3     /* a change of the mean that needs no further halving */
 #define EMPTY 1e-9       /* a share of a cell */
 #define WRONG_TRACE 1e-2 /* more than the multipoles can cause */
 
@@ -52,7 +53,11 @@ typedef struct {
   SymmetricTensor values[MOST_SAMPLES];
 } Averager;
 
-static int VoxelNumber(int i, int j, int k) { return i + BLOCK * (j + BLOCK * k); }
+/* Each eight in turn make a cube, as the field is found fastest at points that are close together. */
+static int VoxelNumber(int i, int j, int k)
+{
+  return i % 2 + 2 * (j % 2) + 4 * (k % 2) + 8 * (i / 2 + 2 * (j / 2) + 4 * (k / 2));
+}
 
 static int SideOf(const Averager *averager, int domain)
 {
@@ -109,7 +114,7 @@ static PetscErrorCode FindIfFlat(Averager *averager, PetscBool *flat)
     if (!PlaneMeets(face, normal, &around)) continue;
     if (RealDot(first, first) == 0) memcpy(first, normal, sizeof first);
     RealCross(first, normal, cross);
-    *flat = RealDot(cross, cross) < PetscSqr(SETTLED);
+    *flat = RealDot(cross, cross) < PetscSqr(PARALLEL);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -333,8 +338,10 @@ static PetscErrorCode AverageBlock(Averager *averager, const PetscReal low[3], c
     averager->bounds.low[axis] = low[axis];
     averager->bounds.high[axis] = low[axis] + BLOCK;
   }
-  for (int v = 0; v < BLOCK_VOXELS; v++)
-    averager->voxels[v] = (BlockVoxel){.index = {v % BLOCK, v / BLOCK % BLOCK, v / BLOCK / BLOCK}};
+  for (int n = 0; n < BLOCK_VOXELS; n++) {
+    const int i = n % BLOCK, j = n / BLOCK % BLOCK, k = n / BLOCK / BLOCK;
+    averager->voxels[VoxelNumber(i, j, k)] = (BlockVoxel){.index = {i, j, k}};
+  }
   for (const Target *target = begin; target < end; target++) averager->voxels[target->voxel].wanted = PETSC_TRUE;
   PetscCall(ChooseFineness(averager));
   if (averager->fineness) PetscCall(MeasureCells(averager));
@@ -351,7 +358,7 @@ static PetscErrorCode AveragerSetUp(const Surface *surface, const PetscBool sour
   averager->over = over;
   for (int domain = 0; domain < MAX_DOMAINS; domain++)
     if (SideOf(averager, domain) != NEITHER) averager->has_side[SideOf(averager, domain)] = PETSC_TRUE;
-  PetscCall(StaticFieldCreate(surface, source, FIELD_OPENING, &averager->field));
+  PetscCall(StaticFieldCreate(surface, source, FIELD_ACCURACY, &averager->field));
   PetscCall(FaceTreeCreate(surface, &averager->tree));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

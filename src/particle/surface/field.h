@@ -5,11 +5,10 @@
 
 typedef struct StaticField_ *StaticField;
 
-#define FIELD_OPENING 0.3 /* keeps the error of L under 5e-4 */
+#define FIELD_ACCURACY 1e-3
 
-/* Of a set of domains. A group of faces is taken by its multipoles where its radius is under `opening` times its
-   distance; with 0, every face is summed exactly. */
-PetscErrorCode StaticFieldCreate(const Surface *, const PetscBool domains[], PetscReal opening, StaticField *);
+/* Of a set of domains. `accuracy` is about the largest error in L; with 0, every face is summed on its own. */
+PetscErrorCode StaticFieldCreate(const Surface *, const PetscBool domains[], PetscReal accuracy, StaticField *);
 PetscErrorCode StaticFieldDestroy(StaticField *);
 
 /* Fastest if successive points are close together, but no result depends on the other points. */

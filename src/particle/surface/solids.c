@@ -5,6 +5,9 @@
 
 enum { MOST_FACES = 400000, MOST_POINTS = 16384 }; /* of a shape, and of one outline */
 enum { MOST_HALVINGS = 40 };
+/* A section that never gets straight, such as a fractal, ends with this many points and these more for each voxel of
+   its width. */
+enum { SECTION_POINTS = 2048, SECTION_POINTS_PER_VOXEL = 16 };
 
 /* Stretches the faces from `first` on along the first two or three axes, to the volume that they should enclose. */
 static void StretchToVolume(Surface *surface, int first, int axes, PetscReal volume)
@@ -240,9 +243,12 @@ static PetscErrorCode AddBand(const Polyline *section, const PetscReal from[2], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void TraceOutlines(const Body *body, PetscReal tolerance, Polyline *section, Polyline *profile)
+static void TraceOutlines(const Body *body, PetscReal spacing, Polyline *section, Polyline *profile)
 {
   const PetscReal half = body->extent[2] / 2, extrusion[4][2] = {{0, -half}, {1, -half}, {1, half}, {0, half}};
+  const PetscReal width = fmin(body->extent[0], body->extent[1]);
+  const PetscReal most_points = fmin(MOST_POINTS, SECTION_POINTS + SECTION_POINTS_PER_VOXEL * width / spacing);
+  PetscReal tolerance = SAGITTA * fmin(spacing, width); /* a thread thinner than a voxel keeps its shape too */
 
   profile->count = LENGTH_OF(extrusion);
   memcpy(profile->points, extrusion, sizeof extrusion);
@@ -250,7 +256,8 @@ static void TraceOutlines(const Body *body, PetscReal tolerance, Polyline *secti
     TraceOutline(section, tolerance);
     if (profile->outline.curve) TraceOutline(profile, tolerance);
     tolerance *= 1.5;
-  } while (PetscMax(section->count, profile->count) > MOST_POINTS || 2 * section->count * profile->count > MOST_FACES);
+  } while (section->count > most_points || profile->count > MOST_POINTS ||
+           2 * section->count * profile->count > MOST_FACES);
 }
 
 static PetscErrorCode AddCopies(const Solid *solid, const Surface *one, Surface *surface)
@@ -282,8 +289,7 @@ static PetscErrorCode TessellateOutlines(const Body *body, PetscReal spacing, Su
   section->stretch = 1;
   profile->outline = solid->profile;
   profile->stretch = width / 2;
-  /* A thread thinner than a voxel keeps its shape too. */
-  TraceOutlines(body, SAGITTA * fmin(spacing, fmin(body->extent[0], body->extent[1])), section, profile);
+  TraceOutlines(body, spacing, section, profile);
   for (int n = 1; n < profile->count; n++)
     PetscCall(AddBand(section, profile->points[n - 1], profile->points[n], &one));
   PetscCall(PetscFree2(section, profile));
