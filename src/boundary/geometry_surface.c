@@ -117,7 +117,7 @@ static PetscErrorCode Locate(void *state, PetscInt count, const PetscReal points
     StaticField field;
     if (!IsMatter(faceted, domain)) continue;
     chosen[domain] = PETSC_TRUE;
-    PetscCall(StaticFieldCreate(&faceted->surface, chosen, FIELD_OPENING, &field));
+    PetscCall(StaticFieldCreate(&faceted->surface, chosen, FIELD_ACCURACY, &field));
     StaticFieldEvaluate(field, (int)count, points, own);
     PetscCall(StaticFieldDestroy(&field));
     for (PetscInt n = 0; n < count; n++) {

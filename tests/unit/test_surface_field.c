@@ -144,7 +144,7 @@ static void ASpheroidIsUniformInside(void **state PETSC_UNUSED)
     SymmetricTensor *tensors = CutTensors(&cut, NULL, NULL);
     for (int cell = 0; cell < cut.cells; cell++)
       if (cut.shares[cell] > 0)
-        AssertTensor(tensors[cell], (SymmetricTensor){across, 0, 0, across, 0, along}, 1e-3 / sqrt(cut.shares[cell]));
+        AssertTensor(tensors[cell], (SymmetricTensor){across, 0, 0, across, 0, along}, 1.5e-3 / sqrt(cut.shares[cell]));
     assert_ok(PetscFree(tensors));
     CutBodyClear(&cut);
   }

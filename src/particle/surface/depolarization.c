@@ -400,3 +400,11 @@ PetscErrorCode SurfaceDepolarization(const Surface *surface, const int size[3], 
   PetscCall(PetscFree(targets));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscReal SurfacePeakBytes(const Surface *surface, const VoxelShares *shares)
+{
+  const PetscReal rows = (PetscReal)shares->whole->size[1] * shares->whole->size[2];
+  const PetscReal for_shares =
+      (PetscReal)shares->count * (sizeof(VoxelPart) + sizeof(Run)) + rows * sizeof(GlobalIndex);
+  return (PetscReal)surface->count * sizeof(Face) + for_shares + StaticFieldPeakBytes(surface) + sizeof(Averager);
+}

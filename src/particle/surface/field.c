@@ -35,51 +35,58 @@ static PetscErrorCode AddSlice(void *context, const Polygon *piece, const int ce
   return SurfaceAddPolygon(slicer->sliced, &slice, 0, HOST_DOMAIN);
 }
 
-static PetscErrorCode SliceFace(const Face *face, PetscReal least_length, Surface *sliced)
+/* Infinite if no face is to be sliced. */
+static PetscReal ShortestSlice(const Surface *surface)
+{
+  PetscReal total = 0;
+  for (int n = 0; n < surface->count; n++) total += FaceLongestEdge(&surface->faces[n]);
+  return surface->count > FEW_FACES ? fmax(SLICE_LENGTH, total / MOST_SLICES) : INFINITY;
+}
+
+/* Returns their number. */
+static int PlanSlices(const Face *face, PetscReal shortest, Slicer *slicer)
 {
   const Bounds bounds = FaceBounds(face);
   PetscReal normal[3], span[3];
-  int size[3] = {1, 1, 1}, axis = 0;
-  Polygon polygon;
+  int axis = 0;
 
-  PetscFunctionBegin;
   RealDifference(bounds.high, bounds.low, span);
   for (int other = 1; other < 3; other++)
     if (span[other] > span[axis]) axis = other;
+  if (span[axis] < 2 * shortest) return 1;
   const PetscReal width = 2 * FaceNormal(face, normal) / FaceLongestEdge(face);
-  size[axis] = (int)(span[axis] / fmax(least_length, SLICE_ASPECT * width));
+  const int count = (int)fmax(1, span[axis] / fmax(shortest, SLICE_ASPECT * width));
+  slicer->axis = axis;
+  slicer->start = bounds.low[axis];
+  slicer->length = span[axis] / count;
+  return count;
+}
+
+static PetscErrorCode AddSlices(const Face *face, PetscReal shortest, Surface *sliced)
+{
+  Slicer slicer = {.sliced = sliced};
+  const int count = PlanSlices(face, shortest, &slicer), axis = slicer.axis;
+  int size[3] = {1, 1, 1};
+  Polygon polygon;
+
   PolygonOfFace(face, &polygon);
-  if (size[axis] < 2) PetscFunctionReturn(SurfaceAddPolygon(sliced, &polygon, 0, HOST_DOMAIN));
-  Slicer slicer = {sliced, axis, bounds.low[axis], span[axis] / size[axis]};
+  if (count == 1) return SurfaceAddPolygon(sliced, &polygon, 0, HOST_DOMAIN);
+  size[axis] = count;
   for (int i = 0; i < 3; i++) polygon.corner[i][axis] = (face->corner[i][axis] - slicer.start) / slicer.length;
-  PetscCall(PolygonDice(&polygon, size, AddSlice, &slicer));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PolygonDice(&polygon, size, AddSlice, &slicer);
 }
 
-static PetscErrorCode SliceSlenderFaces(Surface *surface)
-{
-  Surface sliced = {0};
-  PetscReal total = 0;
-
-  PetscFunctionBegin;
-  for (int n = 0; n < surface->count; n++) total += FaceLongestEdge(&surface->faces[n]);
-  for (int n = 0; n < surface->count; n++)
-    PetscCall(SliceFace(&surface->faces[n], fmax(SLICE_LENGTH, total / MOST_SLICES), &sliced));
-  PetscCall(SurfaceClear(surface));
-  *surface = sliced;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The faces around a set of domains, turned outwards. */
-static PetscErrorCode SelectFaces(const Surface *surface, const PetscBool domains[], Surface *selected)
+/* The faces around a set of domains, turned outwards and sliced. */
+static PetscErrorCode SelectFaces(const Surface *surface, const PetscBool domains[], PetscReal shortest,
+                                  Surface *selected)
 {
   PetscFunctionBegin;
-  for (int n = 0; n < surface->count; n++) {
-    const Face *face = &surface->faces[n];
-    const int reversed = SetHasDomain(domains, face->outside);
-    if (reversed == (int)SetHasDomain(domains, face->inside)) continue;
-    PetscCall(
-        SurfaceAdd(selected, face->corner[0], face->corner[1 + reversed], face->corner[2 - reversed], 0, HOST_DOMAIN));
+  for (const Face *face = surface->faces; face < surface->faces + surface->count; face++) {
+    const PetscBool reversed = SetHasDomain(domains, face->outside);
+    Face outward = *face;
+    if (reversed == SetHasDomain(domains, face->inside)) continue;
+    for (int i = 1; reversed && i < 3; i++) memcpy(outward.corner[i], face->corner[3 - i], sizeof face->corner[i]);
+    PetscCall(AddSlices(&outward, shortest, selected));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -219,9 +226,8 @@ PetscErrorCode StaticFieldCreate(const Surface *surface, const PetscBool domains
   FaceTree tree;
 
   PetscFunctionBegin;
-  PetscCall(SelectFaces(surface, domains, &selected));
+  PetscCall(SelectFaces(surface, domains, accuracy > 0 ? ShortestSlice(surface) : INFINITY, &selected));
   if (selected.count <= FEW_FACES) accuracy = 0;
-  if (accuracy > 0) PetscCall(SliceSlenderFaces(&selected));
   PetscCall(FaceTreeCreate(&selected, &tree));
   PetscCall(PetscNew(field));
   (*field)->count = tree.count;
@@ -232,6 +238,16 @@ PetscErrorCode StaticFieldCreate(const Surface *surface, const PetscBool domains
   PetscCall(FaceTreeClear(&tree));
   PetscCall(SurfaceClear(&selected));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal StaticFieldPeakBytes(const Surface *surface)
+{
+  const PetscReal shortest = ShortestSlice(surface);
+  const PetscReal per_node = sizeof(FaceNode) + sizeof(FacetGroup) + sizeof(GroupMultipoles);
+  PetscReal facets = 0;
+
+  for (int n = 0; n < surface->count; n++) facets += 2 * PlanSlices(&surface->faces[n], shortest, &(Slicer){0}) - 1;
+  return facets * (sizeof(Face) + sizeof(Facet) + sizeof(int) + NODES_PER_FACE * per_node);
 }
 
 PetscErrorCode StaticFieldDestroy(StaticField *field)

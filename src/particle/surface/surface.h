@@ -62,3 +62,6 @@ PetscErrorCode VoxelSharesClear(VoxelShares *);
 PetscErrorCode SurfaceDepolarization(const Surface *, const int size[3], const PetscBool source[],
                                      const PetscBool over[], GlobalIndex count, const int voxels[][3],
                                      SymmetricTensor tensors[]);
+
+/* The most that a rank holds during that call, with the surface and its shares, but without the list of voxels. */
+PetscReal SurfacePeakBytes(const Surface *, const VoxelShares *);

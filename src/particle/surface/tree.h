@@ -18,6 +18,8 @@ typedef struct {
   GlobalIndex room;
 } FaceTree;
 
+#define NODES_PER_FACE 0.7 /* about */
+
 static inline PetscBool FaceTreeIsLeaf(const FaceTree *tree, int node) { return tree->nodes[node].next == node + 1; }
 
 PetscErrorCode FaceTreeCreate(const Surface *, FaceTree *);
