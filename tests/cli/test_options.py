@@ -141,7 +141,7 @@ def test_progress_line_on_a_terminal(sundog, ranks):
     process = sundog.start(PLATE, "-shape_radius 15 -wavenumber 0.9:1:500", ranks=ranks, stdout=theirs, stderr=theirs)
     os.close(theirs)
     seen = b""
-    while not re.search(rb"\r +\d+%  point \d+/500, .*residual \S+, .* left", seen):
+    while not re.search(rb"\r +\d+%  point \d+/500, .*residual \S+, [^\r]* left[^\r]*\r*\n", seen):
         seen += os.read(ours, 4096)  # raises if the program ends first
     assert process.poll() is None
     sundog.stop_all()
