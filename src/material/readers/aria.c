@@ -51,7 +51,7 @@ static PetscErrorCode FindFormat(Text text, Format *format)
 
 static PetscErrorCode Recognize(Text text, PetscBool *found)
 {
-  Format format;
+  Format format = {0};
 
   PetscFunctionBegin;
   PetscCall(FindFormat(text, &format));
