@@ -1,7 +1,5 @@
 #include "base/memory.h"
 
-#include "format/files.h"
-
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -30,7 +28,7 @@ static PetscReal LeastUpwards(const char *root, const char *hierarchy, const cha
 {
   PetscReal least = INFINITY;
   for (int length = (int)strlen(cgroup); length >= 0; length--) {
-    Path path;
+    char path[PETSC_MAX_PATH_LEN];
     if (cgroup[length] && cgroup[length] != '/') continue;
     const int written = snprintf(path, sizeof path, "%s/sys/fs/cgroup%s%.*s/%s", root, hierarchy, length, cgroup, file);
     if (written < (int)sizeof path) least = fmin(least, NumberInFile(path, ""));
@@ -38,10 +36,10 @@ static PetscReal LeastUpwards(const char *root, const char *hierarchy, const cha
   return least;
 }
 
-static PetscReal CgroupLimit(const char *root)
+PetscReal CgroupLimit(const char *root)
 {
   PetscReal least = INFINITY;
-  Path line;
+  char line[PETSC_MAX_PATH_LEN];
   (void)snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
   FILE *stream = fopen(line, "re");
   if (!stream) return least;
@@ -71,15 +69,6 @@ PetscReal MemoryResident(void) { return StatusBytes("VmRSS:"); }
 
 PetscReal MemoryPeak(void) { return StatusBytes("VmHWM:"); }
 
-MemoryLimit MemoryLimitUnder(const char *root)
-{
-  const PetscReal node = (PetscReal)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE), cgroup = CgroupLimit(root);
-  MemoryLimit limit = {.bytes = fmin(node, cgroup), .from_cgroup = cgroup < node};
-  (void)snprintf(limit.text, sizeof limit.text, "%s %s", cgroup < node ? "its cgroup allows" : "the node has",
-                 BytesAsText(limit.bytes).text);
-  return limit;
-}
-
 /* A resource limit holds for each process, and counts the address space that is mapped, resident or not. */
 static void ApplyResourceLimit(int resource, char flag, PetscReal mapped, int node_ranks, MemoryLimit *limit)
 {
@@ -89,13 +78,18 @@ static void ApplyResourceLimit(int resource, char flag, PetscReal mapped, int no
   const PetscReal bytes = node_ranks * fmax(0, MemoryResident() + unmapped);
   if (bytes >= limit->bytes) return;
   limit->bytes = bytes;
-  (void)snprintf(limit->text, sizeof limit->text, "ulimit -%c allows %s a rank, which leaves %s", flag,
-                 BytesAsText((PetscReal)allowed.rlim_cur).text, BytesAsText(bytes).text);
+  (void)snprintf(limit->text, sizeof limit->text, "ulimit -%c allows %s a rank, which beside the libraries leaves %s%s",
+                 flag, BytesAsText((PetscReal)allowed.rlim_cur).text, BytesAsText(bytes).text,
+                 node_ranks > 1 ? " in all" : "");
 }
 
 MemoryLimit MemoryLimitOfNode(int node_ranks)
 {
-  MemoryLimit limit = MemoryLimitUnder("");
+  const PetscReal node = (PetscReal)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE), cgroup = CgroupLimit("");
+  MemoryLimit limit = {.bytes = fmin(node, cgroup)};
+
+  (void)snprintf(limit.text, sizeof limit.text, "%s %s", cgroup < node ? "its cgroup allows" : "the node has",
+                 BytesAsText(limit.bytes).text);
   ApplyResourceLimit(RLIMIT_AS, 'v', StatusBytes("VmSize:"), node_ranks, &limit);
   ApplyResourceLimit(RLIMIT_DATA, 'd', StatusBytes("VmData:"), node_ranks, &limit);
   return limit;

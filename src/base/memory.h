@@ -5,16 +5,15 @@
 
 typedef struct {
   PetscReal bytes;
-  PetscBool from_cgroup; /* rather than the node's own memory */
-  char text[112];        /* as "the node has 25.2 GB", for a refusal */
+  char text[144]; /* as "the node has 25.2 GB", for a refusal */
 } MemoryLimit;
 
-/* The least of the node's memory and the limits of this process's cgroups (version 1 or 2) and their ancestors.
-   /proc and /sys are looked for under `root`, which is "" for this machine. */
-MemoryLimit MemoryLimitUnder(const char *root);
+/* The least limit of this process's cgroups (version 1 or 2) and their ancestors, or infinity. /proc and /sys are
+   looked for under `root`, which is "" for this machine. */
+PetscReal CgroupLimit(const char *root);
 
-/* The resident memory that the ranks of this node may have together: the least of the node's memory, the limits of this
-   process's cgroups and their ancestors, and what `ulimit -v` and `ulimit -d` leave if all ranks are like this one. */
+/* The resident memory that the ranks of this node may have together: the least of the node's memory, the cgroups'
+   limit, and what `ulimit -v` and `ulimit -d` leave if all ranks are like this one. */
 MemoryLimit MemoryLimitOfNode(int node_ranks);
 
 PetscReal MemoryResident(void);

@@ -1,9 +1,15 @@
 """What a cluster has and a desktop seldom does: another MPI-IO, and limits on each process."""
+import os
+import re
+import subprocess
+
 import h5py
 import numpy as np
 import pytest
 
 SPHERE = "-shape sphere -shape_radius 1 -wavenumber 1 -material 1.5"
+LARGE = f"{SPHERE} -grid 200 -direction 1,2,3"  # needs some GB
+SANITIZED = "-fsanitize" in os.environ.get("SUNDOG_COMPILER", "")
 LONG_PATH = "/".join(["long" * 40] * 2)
 
 
@@ -27,3 +33,35 @@ def test_hdf5_files_are_written_in_a_folder_of_any_name(sundog, folder, romio):
     expected = arrays_in(plain.folder / "fields.h5")
     assert expected
     np.testing.assert_equal(arrays_in(named.folder / "fields.h5"), expected)
+
+
+@pytest.mark.skipif(SANITIZED, reason="the address sanitizer maps terabytes")
+@pytest.mark.parametrize("flag, ranks", [("v", 1), ("v", 2), ("d", 1)])
+def test_a_run_beyond_ulimit_is_refused_before_the_work(sundog, flag, ranks):
+    line = sundog.refusal(LARGE, ranks=ranks, before=f"ulimit -{flag} 976563")
+    assert "the run needs" in line and f"ulimit -{flag} allows 1 GB a rank" in line
+
+
+@pytest.mark.skipif(SANITIZED, reason="the address sanitizer maps terabytes")
+@pytest.mark.parametrize("flag, ranks", [("v", 1), ("v", 2), ("d", 1)])
+def test_a_run_just_within_ulimit_ends(sundog, flag, ranks):
+    """The libraries map far more than they use, and OpenBLAS hangs if it cannot map its buffer."""
+    options = f"{SPHERE} -grid 24 -pc_circulant_levels 2"
+    roomy = sundog(options, "-dry_run", ranks=ranks, before=f"ulimit -{flag} 900000")
+    needed, left = (float(size) * {"MB": 1e6, "GB": 1e9}[unit] for size, unit in
+                    re.findall(r"([\d.]+) ([MG]B)", re.search(r"^Memory .*", roomy.stdout, re.MULTILINE)[0]))
+    least = 900000 - (left - needed) / ranks / 1024
+    assert sundog(options, ranks=ranks, before=f"ulimit -{flag} {least + 10000:.0f}", timeout=60).result["converged"]
+    assert f"ulimit -{flag}" in sundog.refusal(options, ranks=ranks, before=f"ulimit -{flag} {least - 15000:.0f}")
+
+
+def test_a_run_beyond_memory_high_is_refused(sundog, root, tmp_path):
+    subprocess.run(["mpicc", "-shared", "-fPIC", root / "tests/cli/cgroups.c", "-o", "cgroups.so"], cwd=tmp_path,
+                   check=True)
+    (tmp_path / "proc/self").mkdir(parents=True)
+    (tmp_path / "proc/self/cgroup").write_text("0::/job/step\n")
+    (tmp_path / "sys/fs/cgroup/job/step").mkdir(parents=True)
+    (tmp_path / "sys/fs/cgroup/job/step/memory.max").write_text("900000000\n")
+    (tmp_path / "sys/fs/cgroup/job/memory.high").write_text("700000000\n")
+    env = {"LD_PRELOAD": str(tmp_path / "cgroups.so"), "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0"}
+    assert "its cgroup allows 700 MB" in sundog.refusal(LARGE, env=env)

@@ -18,7 +18,7 @@ static void Put(const char *root, const char *folder, const char *name, const ch
 {
   Path place, path;
   assert_ok(PathJoin(root, folder, place));
-  assert_ok(FolderPrepare(place));
+  assert_ok(FolderMake(place));
   assert_ok(PathJoin(place, name, path));
   assert_ok(FileWrite(path, WriteText, (void *)text));
 }
@@ -28,21 +28,22 @@ static void TheLeastLimitOfAnyAncestorCounts(void **state PETSC_UNUSED)
   char root[] = "/tmp/sundog-cgroups-XXXXXX";
 
   assert_non_null(mkdtemp(root));
-  assert_false(MemoryLimitUnder(root).from_cgroup);
+  assert_true(isinf(CgroupLimit(root)));
 
   Put(root, "proc/self", "cgroup", "0::/job/step/task\n");
   Put(root, "sys/fs/cgroup/job/step/task", "memory.max", "max\n");
-  assert_false(MemoryLimitUnder(root).from_cgroup);
+  assert_true(isinf(CgroupLimit(root)));
   Put(root, "sys/fs/cgroup/job/step", "memory.max", "9000000\n");
   Put(root, "sys/fs/cgroup/job", "memory.max", "8000000\n");
-  assert_true(MemoryLimitUnder(root).from_cgroup);
-  assert_near(MemoryLimitUnder(root).bytes, 8e6, 0);
+  assert_near(CgroupLimit(root), 8e6, 0);
+  Put(root, "sys/fs/cgroup/job/step", "memory.high", "7500000\n");
+  assert_near(CgroupLimit(root), 7.5e6, 0);
 
   Put(root, "proc/self", "cgroup", "5:cpu:/job\n4:memory:/hidden/by/a/container\n");
   Put(root, "sys/fs/cgroup/memory", "memory.limit_in_bytes", "9223372036854771712\n");
-  assert_false(MemoryLimitUnder(root).from_cgroup);
+  assert_true(CgroupLimit(root) > 9e18);
   Put(root, "sys/fs/cgroup/memory", "memory.limit_in_bytes", "7000000\n");
-  assert_near(MemoryLimitUnder(root).bytes, 7e6, 0);
+  assert_near(CgroupLimit(root), 7e6, 0);
   assert_ok(nftw(root, RemoveEntry, 8, FTW_DEPTH | FTW_PHYS));
 }
 
