@@ -160,10 +160,12 @@ test-debug:
 	$(call install_missing,$(DEBIAN_TEST))
 	@$(MAKE) run-debug
 
+DEBUG_SETTINGS = BUILD=$(BUILD)/debug PETSC_ARCH= \
+  PETSC_DIR=/usr/lib/petscdir/petsc$(DEBIAN_PETSC)/$(shell gcc -print-multiarch)-complex-debug
 run-debug:
 	$(call install_missing,libpetsc-complex$(DEBIAN_PETSC)-dbg)
-	@$(MAKE) test BUILD=$(BUILD)/debug TIMEOUT=$(or $(TIMEOUT),900) PETSC_ARCH= \
-	  PETSC_DIR=/usr/lib/petscdir/petsc$(DEBIAN_PETSC)/$$(gcc -print-multiarch)-complex-debug
+	@$(MAKE) demo $(DEBUG_SETTINGS)
+	@$(MAKE) test $(DEBUG_SETTINGS) TIMEOUT=$(or $(TIMEOUT),900)
 
 test-debian:
 	$(call install_missing,debootstrap)
