@@ -4,6 +4,8 @@
 
 #include <strings.h>
 
+enum { MAX_LABEL_TOKENS = 24 }; /* more make a sentence */
+
 /* Words that show a column to hold something other than its name says. */
 static const char Functions[] = "log ln lg exp sqrt squared square inverse minus plus times \u00d7 scaled multiplied "
                                 "divided percent ppm err error errors uncertainty std sigma delta";
@@ -206,7 +208,8 @@ int LabelsCut(const char *line, LabelCut cut, const Vocabulary *vocabulary, Colu
   const Token *end = list.tokens + list.count;
   for (const Token *first = list.tokens, *next; first < end; first = next) {
     if (count == MAX_COLUMNS) return 0;
-    for (next = first + 1; next < end && !StartsLabel(first, next, end, cut, vocabulary);) next++;
+    for (next = first + 1; next < end && !StartsLabel(first, next, end, cut, vocabulary); next++)
+      if (next - first == MAX_LABEL_TOKENS) return 0;
     columns[count] = ParseTokens(first, next, vocabulary);
     const char *text = line + first->start;
     SetText(&columns[count++], text, next < end ? (size_t)(next->start - first->start) : strlen(text));

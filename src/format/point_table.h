@@ -8,4 +8,6 @@
 /* Collective: rank 0 reads, and all get the rows, with the points in um. `unit` is that which the header gives them,
    as in "x (nm)", or null. A refusal leaves nothing to free. */
 PetscErrorCode PointTableLoad(MPI_Comm, const char *path, int least, int most, Warnings *, Rows *, const Unit **unit);
+
+/* The same, for points that must match known ones, so that a wrong unit cannot pass. */
 PetscErrorCode PointTableRead(MPI_Comm, const char *path, int least, int most, Rows *);

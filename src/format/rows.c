@@ -280,11 +280,6 @@ PetscErrorCode RowsNextBlockAs(Text text, RowStyle style, Rows *rows)
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode RowsNextBlock(Text text, int least, int most, Rows *rows)
-{
-  return RowsNextBlockAs(text, (RowStyle){.least = least, .most = most}, rows);
-}
-
 PetscErrorCode RowsLastBlockAs(Text text, RowStyle style, Rows *rows)
 {
   char *line;

@@ -34,7 +34,6 @@ PetscErrorCode RowsRead(const char *path, int least, int most, Rows *);
 PetscErrorCode RowsParse(const char *name, const char *bytes, size_t size, int least, int most, Rows *);
 
 /* The next block of a text: any lines of words, then rows up to the next line of words. After the last, count is 0. */
-PetscErrorCode RowsNextBlock(Text, int least, int most, Rows *);
 PetscErrorCode RowsNextBlockAs(Text, RowStyle, Rows *);
 /* The same, but the block must have rows and end the text. The rows are to be cleared after a refusal too. */
 PetscErrorCode RowsLastBlock(Text, int least, int most, Rows *);

@@ -35,8 +35,6 @@ const Unit *UnitFind(const char *word)
   return NULL;
 }
 
-const char *UnitName(const Unit *unit) { return unit->name; }
-
 PetscReal UnitConvert(const Unit *unit, PetscReal value)
 {
   const PetscReal power = pow(10, abs(unit->exponent)); /* exact, unlike a negative power */

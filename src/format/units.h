@@ -43,7 +43,6 @@ typedef struct {
   int exponent; /* it is ten to this power of its dimension's unit */
 } Unit;
 
-const Unit *UnitFind(const char *word); /* in any letter case; null if there is none */
-const char *UnitName(const Unit *);
+const Unit *UnitFind(const char *word);                  /* in any letter case; null if there is none */
 PetscReal UnitConvert(const Unit *, PetscReal value);    /* to its dimension's unit */
 PetscReal UnitWavelength(const Unit *, PetscReal value); /* in vacuum, in um, of light with this value */

@@ -223,14 +223,13 @@ static PetscErrorCode CheckRemarks(Table table, const Rows *rows, const Header *
   for (int i = 0; i < header->count; i++) honours_less_one |= header->columns[i].less_one;
   for (int i = 0; i < rows->above_count; i++) {
     const LineOfWords *words = &rows->above[i];
-    if (words->line == header->line) continue;
     const Remarks remarks = ReadRemarks(words->text);
     Require(is_named || !remarks.permittivity, AT_LINE "the columns may hold index or permittivity: " ADVICE,
             table->name, words->line);
     Require(header->line || !remarks.less_one, AT_LINE "a column may hold n or n - 1: " ADVICE, table->name,
             words->line);
     Require(header->line || !remarks.k_before_n, AT_LINE "k may come before n: " ADVICE, table->name, words->line);
-    if (remarks.less_one && !honours_less_one)
+    if (remarks.less_one && !honours_less_one && words->line != header->line)
       PetscCall(WarningsAdd(warnings, AT_LINE "'- 1' is mentioned, but no column's label has it, so nothing is added",
                             table->name, words->line));
     if (remarks.other_abscissa && !has_unit)

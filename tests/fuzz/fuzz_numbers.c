@@ -12,7 +12,7 @@ static void RequireFinite(GlobalIndex count, const PetscReal values[])
 
 static void ParseQuantities(const char *text)
 {
-  static const QuantityParser parsers[] = {ParseReal, ParseLength, ParseFrequency};
+  static const QuantityParser parsers[] = {ParseReal, ParseLength, ParseFrequency, ParseTemperature};
   PetscScalar number;
 
   if (!ParseComplex("-option", text, &number)) RequireFinite(2, (const PetscReal[]){creal(number), cimag(number)});

@@ -103,6 +103,7 @@ static void DoubtfulTablesAreRefusedByLine(void **state PETSC_UNUSED)
       {"0.5 -2 1\n", "line 1: n is negative"},
       {"0.5 2 1 7\n", "line 1: 4 columns need a header"},
       {"Dielectric function of a glass\n0.5 2 1\n", "line 1: the columns may hold index or permittivity"},
+      {"Permittivity: wl real imag\n0.5 2 1\n", "line 1: the columns may hold index or permittivity"},
       {"wl,R,T\n0.5,0.2,0.1\n", "line 1: the column 'R'"},
       {"wl,n,alpha\n0.5,2,1\n", "line 1: the column 'alpha'"},
       {"wl,n-2,k\n0.5,2,1\n", "line 1: the column 'n-2'"},
