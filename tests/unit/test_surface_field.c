@@ -121,6 +121,17 @@ static void SoHasEachOfAPlateOfAnyThickness(void **state PETSC_UNUSED)
     AssertVoxelsOfBox((const double[]){20, 15.4, thicknesses[n]}, 3e-2, 5e-3);
 }
 
+/* Far from its ends, L is the same as in a square bar without any. */
+static void AThinWireLosesNoDigits(void **state PETSC_UNUSED)
+{
+  CutBody cut = CutBox((const double[]){0.3, 0.3, 5000});
+  SymmetricTensor tensor;
+
+  assert_ok(SurfaceDepolarization(&cut.surface, cut.size, NULL, NULL, 1, (const int[][3]){{1, 1, 3000}}, &tensor));
+  AssertTensor(tensor, (SymmetricTensor){0.5, 0, 0, 0.5, 0, 0}, 1e-5);
+  CutBodyClear(&cut);
+}
+
 /* The magnetometric factor from Chen, Brug and Goldfarb (1991), table 1. */
 static void ACylinderHasItsDemagnetizingFactor(void **state PETSC_UNUSED)
 {
@@ -178,6 +189,7 @@ static const NamedShape ManyFaces[] = {
     {"chebyshev", {{"-shape_radius", "6"}, {"-shape_amplitude", "0.2"}, {"-shape_order", "3"}}},
     {"koch", {{"-shape_radius", "8"}, {"-shape_length", "12"}, {"-shape_order", "3"}}},
     {"capsule", {{"-shape_radius", "3"}, {"-shape_length", "30"}}},
+    {"superellipsoid", {{"-shape_radii", "20,20,0.2"}, {"-shape_exponents", "1,1"}}},
 };
 
 static void TheTreeAgreesWithTheDirectSum(void **state PETSC_UNUSED)
@@ -197,7 +209,7 @@ static void TheTreeAgreesWithTheDirectSum(void **state PETSC_UNUSED)
       assert_ok(StaticFieldDestroy(&field));
     }
     for (int i = 0; i < POINTS; i++) {
-      assert_near(fabs(SymmetricTrace(values[0][i]) - 0.5), 0.5, 5e-4);
+      assert_near(fabs(SymmetricTrace(values[0][i]) - 0.5), 0.5, 5e-5);
       AssertTensor(values[1][i], values[0][i], 1e-3);
     }
     CutBodyClear(&cut);
@@ -231,15 +243,11 @@ static void AVoxelDependsOnNeitherTheListNorTheMirrors(void **state PETSC_UNUSED
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(PartsOfABoxAreExact),
-      cmocka_unit_test(SlantedPartsAreExact),
-      cmocka_unit_test(EachVoxelOfABoxHasItsMean),
-      cmocka_unit_test(SoHasEachOfAPlateOfAnyThickness),
-      cmocka_unit_test(ACylinderHasItsDemagnetizingFactor),
-      cmocka_unit_test(ASpheroidIsUniformInside),
-      cmocka_unit_test(ACoreActsOnAThinShellAsADipole),
-      cmocka_unit_test(TheTreeAgreesWithTheDirectSum),
-      cmocka_unit_test(AVoxelDependsOnNeitherTheListNorTheMirrors),
+      cmocka_unit_test(PartsOfABoxAreExact),           cmocka_unit_test(SlantedPartsAreExact),
+      cmocka_unit_test(EachVoxelOfABoxHasItsMean),     cmocka_unit_test(SoHasEachOfAPlateOfAnyThickness),
+      cmocka_unit_test(AThinWireLosesNoDigits),        cmocka_unit_test(ACylinderHasItsDemagnetizingFactor),
+      cmocka_unit_test(ASpheroidIsUniformInside),      cmocka_unit_test(ACoreActsOnAThinShellAsADipole),
+      cmocka_unit_test(TheTreeAgreesWithTheDirectSum), cmocka_unit_test(AVoxelDependsOnNeitherTheListNorTheMirrors),
   };
   return RUN_TESTS(argc, argv, tests);
 }

@@ -5,10 +5,10 @@
 
 enum { FEW_FACES = 64 }; /* are always summed exactly */
 
-/* Multipoles serve no closer than this many radii of their group. The factor is measured. */
-#define LEAST_RADII 2.0
-#define ERROR_FACTOR 0.25
-#define LEAST_STRENGTH 0.02 /* of a group's area, in case its first multipoles vanish by chance */
+/* For the error of a group's multipoles; see FarDistance(). */
+#define ERROR_FACTOR 0.25  /* measured */
+#define LEAST_STRENGTH 0.1 /* in case its first multipoles vanish by chance */
+#define LEAST_FILL 2.0     /* area over radius squared: narrow groups lie side by side, and their errors add up */
 
 /* A long and narrow face would be near to most points, so it is cut into slices: of at least this length, and this
    many times its width. There are at most about MOST_SLICES in all. */
@@ -93,17 +93,22 @@ static PetscErrorCode SelectFaces(const Surface *surface, const PetscBool domain
 
 static Facet FacetOf(const Face *face)
 {
-  PetscReal normal[3];
-  Facet facet = {.area = (float)FaceNormal(face, normal)};
+  PetscReal normal[3], chord[3], outward[3];
+  Facet facet;
 
+  (void)FaceNormal(face, normal);
   for (int i = 0; i < 3; i++) {
-    const PetscReal *from = face->corner[i], *to = face->corner[(i + 1) % 3], length = RealDistance(from, to);
-    facet.normal[i] = (float)normal[i];
-    facet.length[i] = (float)length;
+    FacetEdge *edge = &facet.edges[i];
+    RealDifference(face->corner[(i + 1) % 3], face->corner[i], chord);
+    RealCross(chord, normal, outward);
+    const PetscReal length = sqrt(RealDot(chord, chord));
+    edge->length = (float)length;
     for (int axis = 0; axis < 3; axis++) {
-      facet.corner[i][axis] = (float)from[axis];
-      facet.tangent[i][axis] = (float)((to[axis] - from[axis]) / length);
+      edge->start[axis] = (float)face->corner[i][axis];
+      edge->tangent[axis] = (float)(chord[axis] / length);
+      edge->outward[axis] = (float)(outward[axis] / length);
     }
+    facet.normal[i] = (float)normal[i];
   }
   return facet;
 }
@@ -176,8 +181,8 @@ static PetscReal GroupRadius(const FaceTree *tree, const FaceNode *node, const P
   return sqrt(squared);
 }
 
-/* Where the first term left out, of the order of strength radius^3 / distance^5, is small enough. The strength is the
-   area of a flat group, but far less where faces cancel, as the two sides of a plate or a small sphere do. */
+/* Where the first term left out, of the order of strength area radius^3 / distance^5, is small enough. The strength is
+   about 1 for a flat group, but far less where faces cancel, as the two sides of a plate or a small sphere do. */
 static PetscReal FarDistance(const GroupMultipoles *multipoles, PetscReal radius, PetscReal area, PetscReal accuracy)
 {
   PetscReal charge = 0, dipole = 0, quadrupole = 0; /* their squares */
@@ -190,8 +195,9 @@ static PetscReal FarDistance(const GroupMultipoles *multipoles, PetscReal radius
       for (int b = 0; b < 3; b++) quadrupole += PetscSqr(multipoles->quadrupole[i][a][b] / (radius * radius));
     }
   }
-  const PetscReal strength = fmax(sqrt(charge + 4 * dipole + 9 * quadrupole), LEAST_STRENGTH * area);
-  return radius * fmax(LEAST_RADII, pow(ERROR_FACTOR * strength / (radius * radius) / accuracy, 0.2));
+  const PetscReal strength = fmax(sqrt(charge + 4 * dipole + 9 * quadrupole) / area, LEAST_STRENGTH);
+  const PetscReal fill = fmax(area / (radius * radius), LEAST_FILL);
+  return radius * pow(ERROR_FACTOR * strength * fill / accuracy, 0.2);
 }
 
 /* Fills the groups of a node and its descendants, and adds its moments to `sum`. */

@@ -3,9 +3,15 @@
 
 #include "particle/surface/field.h"
 
+/* From one corner of a facet to the next. */
 typedef struct {
-  float corner[3][3], normal[3], area;
-  float length[3], tangent[3][3]; /* of the edge from each corner to the next */
+  float start[3], length;
+  float tangent[3], outward[3]; /* unit vectors in the facet's plane */
+} FacetEdge;
+
+typedef struct {
+  FacetEdge edges[3];
+  float normal[3];
 } Facet;
 
 /* A node of the tree, laid out as a FaceNode. */

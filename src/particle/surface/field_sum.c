@@ -63,7 +63,8 @@ SIMD_INLINE Vector LaneLogRatio(Vector x, Vector y)
   return __builtin_convertvector(power, Vector) * (Real)(M_LN2 / one) + 2 * s * OddSeries(s * s, 4);
 }
 
-SIMD_INLINE Vector LaneAtan2(Vector y, Vector x)
+/* atan2(|y|, x) */
+SIMD_INLINE Vector LaneAngle(Vector x, Vector y)
 {
   const Real pi = (Real)PETSC_PI;
   const LaneIndices steep = LaneAbs(y) > LaneAbs(x);
@@ -73,51 +74,76 @@ SIMD_INLINE Vector LaneAtan2(Vector y, Vector x)
   Vector angle = t * OddSeries(-t * t, 6) + Where(near_diagonal, EachLane(pi / 4), EachLane(0));
 
   angle = Where(steep, pi / 2 - angle, angle);
-  angle = Where(x < 0, pi - angle, angle);
-  return Where(y < 0, -angle, angle);
+  return Where(x < 0, pi - angle, angle);
 }
 
 /* ---- The sums, of 4 pi L before it is made symmetric */
 
-/* The integral of 1 / |R| along an edge, from R = a at its start and the distances of its ends. It is
-   log((|b| + b t) / (|a| + a t)), in which a sum that would cancel is rho^2 over the difference. */
-SIMD_INLINE Vector EdgePotential(const Real t[3], Real length, const Vector a[3], Vector to_start, Vector to_end)
-{
-  const Vector start = Component(a, t), end = start + length;
-  const Vector across[3] = {a[0] - start * t[0], a[1] - start * t[1], a[2] - start * t[2]};
-  const Vector rho_squared = LaneDot(across, across) + SOFTENING * SOFTENING;
-  const Vector first = to_start + LaneAbs(start), last = to_end + LaneAbs(end);
-  const LaneIndices beside = (start < 0) & (end > 0);
+/* An edge as a point sees it. The formulas that take it avoid every difference that would cancel beside a long edge. */
+typedef struct {
+  Vector start, end;       /* the places of its ends along its line, from the foot of the point */
+  Vector to_start, to_end; /* their distances */
+  Vector offset, height;   /* of its line: outwards in the facet's plane, and (without sign) across that */
+  Vector rho_squared;      /* of the distance of its line */
+  LaneIndices beside;      /* whether the foot is between the ends */
+} EdgeView;
 
-  return LaneAbs(LaneLogRatio(Where(beside, first * last, last), Where(beside, rho_squared, first)));
+/* The integral of 1 / |R| along it: log((to_end + end) / (to_start + start)). */
+SIMD_INLINE Vector EdgePotential(const EdgeView *edge)
+{
+  const Vector first = edge->to_start + LaneAbs(edge->start), last = edge->to_end + LaneAbs(edge->end);
+  return LaneAbs(LaneLogRatio(Where(edge->beside, first * last, last), Where(edge->beside, edge->rho_squared, first)));
 }
 
-/* The integral of R / |R|^3 over a triangle: its solid angle along the normal (Van Oosterom and Strackee, 1983), and
-   each edge's potential along the edge's inward normal. */
+/* Turns a complex number by half the solid angle of the triangle between the edge and the point's foot on the facet's
+   plane. The formula is that of Van Oosterom and Strackee (1983). */
+SIMD_INLINE void TurnByEdge(const EdgeView *edge, Real length, Vector *real, Vector *imaginary)
+{
+  const Vector scale = 1 / (edge->to_start * edge->to_end + LaneAbs(edge->start * edge->end));
+  const Vector across = edge->rho_squared * scale;
+  const Vector along = across * scale * (edge->to_start * edge->to_start + edge->end * edge->end);
+  const Vector cosine =
+      Where(edge->beside, along, EachLane(1)) + across + edge->height * (edge->to_start + edge->to_end) * scale;
+  const Vector sine = edge->offset * length * scale, old = *real;
+
+  *real = old * cosine - *imaginary * sine;
+  *imaginary = old * sine + *imaginary * cosine;
+}
+
+/* The integral of R / |R|^3 over a triangle: its solid angle along the normal, less each edge's potential along the
+   edge's outward normal. */
 SIMD_INLINE void AddFacet(const Facet *facet, const Vector point[3], LaneIndices wanted, Vector sums[3][3])
 {
-  const Real *n = facet->normal;
-  Vector r[3][3], distance[3], along_edges[3] = {{0}};
+  Vector r[3][3], distance[3], integral[3] = {{0}}, real = EachLane(1), imaginary = EachLane(0);
 
 #pragma GCC unroll 3
   for (int i = 0; i < 3; i++) {
-    for (int axis = 0; axis < 3; axis++) r[i][axis] = facet->corner[i][axis] - point[axis];
+    for (int axis = 0; axis < 3; axis++) r[i][axis] = facet->edges[i].start[axis] - point[axis];
     distance[i] = LaneSqrt(LaneDot(r[i], r[i]) + SOFTENING * SOFTENING);
   }
-  Vector cosine = distance[0] * distance[1] * distance[2];
+  const Vector height = Component(r[0], facet->normal);
 #pragma GCC unroll 3
   for (int i = 0; i < 3; i++) {
-    const int next = (i + 1) % 3;
-    const Vector potential = EdgePotential(facet->tangent[i], facet->length[i], r[i], distance[i], distance[next]);
-    for (int axis = 0; axis < 3; axis++) along_edges[axis] += potential * facet->tangent[i][axis];
-    cosine += distance[(i + 2) % 3] * LaneDot(r[i], r[next]);
+    const FacetEdge *edge = &facet->edges[i];
+    const Vector start = Component(r[i], edge->tangent), end = Component(r[(i + 1) % 3], edge->tangent);
+    const Vector offset = Component(r[i], edge->outward);
+    const EdgeView view = {.start = start,
+                           .end = end,
+                           .to_start = distance[i],
+                           .to_end = distance[(i + 1) % 3],
+                           .offset = offset,
+                           .height = LaneAbs(height),
+                           .rho_squared = offset * offset + height * height + SOFTENING * SOFTENING,
+                           .beside = (start < 0) & (end > 0)};
+    const Vector potential = EdgePotential(&view);
+    for (int axis = 0; axis < 3; axis++) integral[axis] -= potential * edge->outward[axis];
+    TurnByEdge(&view, edge->length, &real, &imaginary);
   }
-  const Vector solid_angle = 2 * LaneAtan2(2 * facet->area * Component(r[0], n), cosine);
+  const Vector solid_angle = LaneAngle(real, imaginary) * Where(height < 0, EachLane(-2), EachLane(2));
 #pragma GCC unroll 3
   for (int j = 0; j < 3; j++) {
-    const int u = (j + 1) % 3, v = (j + 2) % 3;
-    const Vector integral = solid_angle * n[j] + n[u] * along_edges[v] - n[v] * along_edges[u];
-    for (int i = 0; i < 3; i++) sums[i][j] += n[i] * Where(wanted, integral, EachLane(0));
+    const Vector whole = Where(wanted, integral[j] + solid_angle * facet->normal[j], EachLane(0));
+    for (int i = 0; i < 3; i++) sums[i][j] += facet->normal[i] * whole;
   }
 }
 

@@ -248,7 +248,8 @@ static void TraceOutlines(const Body *body, PetscReal spacing, Polyline *section
   const PetscReal half = body->extent[2] / 2, extrusion[4][2] = {{0, -half}, {1, -half}, {1, half}, {0, half}};
   const PetscReal width = fmin(body->extent[0], body->extent[1]);
   const PetscReal most_points = fmin(MOST_POINTS, SECTION_POINTS + SECTION_POINTS_PER_VOXEL * width / spacing);
-  PetscReal tolerance = SAGITTA * fmin(spacing, width); /* a thread thinner than a voxel keeps its shape too */
+  /* What is thinner than a voxel keeps its shape too. */
+  PetscReal tolerance = SAGITTA * fmin(spacing, fmin(width, cbrt(body->volume[0])));
 
   profile->count = LENGTH_OF(extrusion);
   memcpy(profile->points, extrusion, sizeof extrusion);
