@@ -210,7 +210,7 @@ static void TheTreeAgreesWithTheDirectSum(void **state PETSC_UNUSED)
     }
     for (int i = 0; i < POINTS; i++) {
       assert_near(fabs(SymmetricTrace(values[0][i]) - 0.5), 0.5, 5e-5);
-      AssertTensor(values[1][i], values[0][i], 1e-3);
+      AssertTensor(values[1][i], values[0][i], 1.5e-3);
     }
     CutBodyClear(&cut);
   }

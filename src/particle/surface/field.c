@@ -6,9 +6,9 @@
 enum { FEW_FACES = 64 }; /* are always summed exactly */
 
 /* For the error of a group's multipoles; see FarDistance(). */
-#define ERROR_FACTOR 0.25  /* measured */
-#define LEAST_STRENGTH 0.1 /* in case its first multipoles vanish by chance */
-#define LEAST_FILL 2.0     /* area over radius squared: narrow groups lie side by side, and their errors add up */
+#define ERROR_FACTOR 0.2   /* measured */
+#define LEAST_STRENGTH 0.1 /* of its area, in case its first multipoles vanish by chance */
+#define LEAST_FILL 1.5     /* area over radius squared: narrow groups lie side by side, and their errors add up */
 
 /* A long and narrow face would be near to most points, so it is cut into slices: of at least this length, and this
    many times its width. There are at most about MOST_SLICES in all. */
@@ -181,23 +181,32 @@ static PetscReal GroupRadius(const FaceTree *tree, const FaceNode *node, const P
   return sqrt(squared);
 }
 
-/* Where the first term left out, of the order of strength area radius^3 / distance^5, is small enough. The strength is
-   about 1 for a flat group, but far less where faces cancel, as the two sides of a plate or a small sphere do. */
-static PetscReal FarDistance(const GroupMultipoles *multipoles, PetscReal radius, PetscReal area, PetscReal accuracy)
+/* How large a group's higher multipoles are likely to be, judged by its first ones, as an area. That is far less than
+   its own where the faces cancel, as around a small sphere. The two sides of a plate cancel too, but what the
+   multipoles miss of them has the same sign in all groups. The weights are measured. */
+static PetscReal Strength(const GroupMultipoles *multipoles, PetscReal radius)
 {
-  PetscReal charge = 0, dipole = 0, quadrupole = 0; /* their squares */
+  const float(*dipole)[3] = multipoles->dipole;
+  const PetscReal volume = ((PetscReal)dipole[0][0] + dipole[1][1] + dipole[2][2]) / 3; /* that it encloses */
+  PetscReal squared = PetscSqr(3.5 * volume / radius);
 
-  if (accuracy == 0) return INFINITY;
   for (int i = 0; i < 3; i++) {
-    charge += PetscSqr((PetscReal)multipoles->charge[i]);
+    squared += PetscSqr((PetscReal)multipoles->charge[i]);
     for (int a = 0; a < 3; a++) {
-      dipole += PetscSqr(multipoles->dipole[i][a] / radius);
-      for (int b = 0; b < 3; b++) quadrupole += PetscSqr(multipoles->quadrupole[i][a][b] / (radius * radius));
+      squared += PetscSqr(15 * (dipole[i][a] - (i == a) * volume) / radius);
+      for (int b = 0; b < 3; b++) squared += PetscSqr(3 * multipoles->quadrupole[i][a][b] / (radius * radius));
     }
   }
-  const PetscReal strength = fmax(sqrt(charge + 4 * dipole + 9 * quadrupole) / area, LEAST_STRENGTH);
+  return sqrt(squared);
+}
+
+/* Where the first term left out, of the order of strength radius^3 / distance^5, is small enough. */
+static PetscReal FarDistance(const GroupMultipoles *multipoles, PetscReal radius, PetscReal area, PetscReal accuracy)
+{
+  const PetscReal strength = fmax(Strength(multipoles, radius) / area, LEAST_STRENGTH);
   const PetscReal fill = fmax(area / (radius * radius), LEAST_FILL);
-  return radius * pow(ERROR_FACTOR * strength * fill / accuracy, 0.2);
+
+  return accuracy > 0 ? radius * pow(ERROR_FACTOR * strength * fill / accuracy, 0.2) : INFINITY;
 }
 
 /* Fills the groups of a node and its descendants, and adds its moments to `sum`. */
