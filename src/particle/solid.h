@@ -17,11 +17,11 @@ enum { OUTSIDE = -1, CAVITY = -2 };
 typedef int (*Locator)(const Dimensions *, const PetscReal point[3]);
 
 /* A point of a plane curve. */
-typedef void (*Curve)(const Dimensions *, PetscReal t, PetscReal point[2]);
+typedef void (*PlaneCurve)(const Dimensions *, PetscReal t, PetscReal point[2]);
 
 /* A curve from t = 0 to `pieces`, with its corners at whole t. A curved piece must bulge at its middle, if anywhere. */
 typedef struct {
-  Curve curve;
+  PlaneCurve curve;
   int pieces;
   PetscBool curved;
 } Outline;

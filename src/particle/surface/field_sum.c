@@ -33,7 +33,7 @@ SIMD_INLINE Vector LaneSqrt(Vector x)
 {
   Real roots[SIMD_REALS];
   memcpy(roots, &x, sizeof x);
-#pragma GCC unroll 0
+#pragma GCC unroll 1 /* left as a loop, it becomes one instruction */
   for (int lane = 0; lane < SIMD_REALS; lane++) roots[lane] = sqrtf(roots[lane]);
   memcpy(&x, roots, sizeof x);
   return x;
