@@ -5,6 +5,7 @@
 #include "problem/petsc_options.h"
 #include "results/folder.h"
 #include "results/saved_lattice.h"
+#include "run/checkpoints.h"
 #include "run/sweep.h"
 
 typedef struct {
@@ -58,7 +59,13 @@ static PetscErrorCode MakePlan(void *context)
     job->presets.has_angles = PETSC_TRUE;
   PetscCall(MakeSolver(request, call->kind, warnings, &job->solver));
   PetscCall(DescriptionCreate(request->comm, &request->arguments, &job->presets, warnings, &job->description));
-  PetscCall(PlanCreate(&job->description, job->solver, warnings, &job->plan));
+  PetscBool keeps_staircase;
+  PetscCall(CheckpointsKeepStaircase(request->comm, job->description.output, &keeps_staircase));
+  if (call->kind == JOB_SYSTEM) {
+    Require(job->description.boundary != BOUNDARY_FITTED, "the linear system is lent only with -boundary staircase");
+    job->description.boundary = BOUNDARY_STAIRCASE;
+  }
+  PetscCall(PlanCreate(&job->description, job->solver, keeps_staircase, warnings, &job->plan));
   PetscCall(ScheduleCreate(request->comm, &job->plan, job->solver, warnings, &job->schedule));
   const char *obstacle = job->schedule.obstacle;
   Require(!*obstacle || (job->description.dry_run && call->kind == JOB_PROGRAM), "%s", obstacle);

@@ -122,28 +122,28 @@ static PetscErrorCode WarnOfStartupFiles(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SundogStatus SundogOpen(int count, char *const words[], Sundog *opened)
+SundogStatus SundogOpen(int count, char *const words[], Sundog *sundog)
 {
   const double began = Now();
   const PetscBool starts = !PetscInitializeCalled;
 
-  if (!opened) return SUNDOG_BAD_INPUT;
-  Sundog sundog = *opened = calloc(1, sizeof **opened);
-  if (!sundog) return SUNDOG_FAILED;
-  Opening opening = {sundog, {.count = count, .words = words}};
+  if (!sundog) return SUNDOG_BAD_INPUT;
+  Sundog handle = *sundog = calloc(1, sizeof **sundog);
+  if (!handle) return SUNDOG_FAILED;
+  Opening opening = {handle, {.count = count, .words = words}};
   if (starts) opening.command = (Command){count, words, getenv(PLAIN_VARIABLE), getenv(YAML_VARIABLE)};
-  if (!StartMpi() || (starts && StartPetsc()) || MPI_Comm_dup(PETSC_COMM_WORLD, &sundog->request.comm)) {
-    sundog->failure = (Failure){PETSC_ERR_LIB, "MPI or PETSc does not start"};
-    sundog->broken = PETSC_TRUE;
+  if (!StartMpi() || (starts && StartPetsc()) || MPI_Comm_dup(PETSC_COMM_WORLD, &handle->request.comm)) {
+    handle->failure = (Failure){PETSC_ERR_LIB, "MPI or PETSc does not start"};
+    handle->broken = PETSC_TRUE;
     return SUNDOG_FAILED;
   }
-  (void)MPI_Comm_rank(sundog->request.comm, &sundog->rank);
-  sundog->has_petsc = starts || Session.handles;
-  if (sundog->has_petsc) Session.handles++;
-  SundogStatus status = CallForStatus(sundog, ShareCommand, &opening);
-  if (status == SUNDOG_OK && starts) status = RestartPetsc(sundog);
-  if (status == SUNDOG_OK && starts) status = CallForStatus(sundog, WarnOfStartupFiles, sundog);
-  sundog->request.startup_seconds = Now() - began;
+  (void)MPI_Comm_rank(handle->request.comm, &handle->rank);
+  handle->has_petsc = starts || Session.handles;
+  if (handle->has_petsc) Session.handles++;
+  SundogStatus status = CallForStatus(handle, ShareCommand, &opening);
+  if (status == SUNDOG_OK && starts) status = RestartPetsc(handle);
+  if (status == SUNDOG_OK && starts) status = CallForStatus(handle, WarnOfStartupFiles, handle);
+  handle->request.startup_seconds = Now() - began;
   return status;
 }
 
@@ -164,15 +164,15 @@ static PetscErrorCode Clear(void *context)
 }
 
 /* The ranks of a broken handle may hold different things, and could not free them together. */
-SundogStatus SundogClose(Sundog *closed)
+SundogStatus SundogClose(Sundog *sundog)
 {
-  if (!closed || !*closed) return SUNDOG_OK;
-  Sundog sundog = *closed;
-  SundogStatus status = CallForStatus(sundog, Clear, sundog);
-  if (status == SUNDOG_OK && sundog->has_petsc && !--Session.handles && PetscFinalize()) status = SUNDOG_FAILED;
-  ArgumentsClear(&sundog->request.arguments);
-  free(sundog->report);
-  free(sundog);
-  *closed = NULL;
+  if (!sundog || !*sundog) return SUNDOG_OK;
+  Sundog handle = *sundog;
+  SundogStatus status = CallForStatus(handle, Clear, handle);
+  if (status == SUNDOG_OK && handle->has_petsc && !--Session.handles && PetscFinalize()) status = SUNDOG_FAILED;
+  ArgumentsClear(&handle->request.arguments);
+  free(handle->report);
+  free(handle);
+  *sundog = NULL;
   return status;
 }

@@ -7,7 +7,7 @@ PetscErrorCode ExperimentCreate(const Plan *plan, int point, int grid, const Pro
   **created = (struct Experiment_){.kind = IsAveraged(plan->description) ? &OrientationAverage : &OneOrientation,
                                    .plan = plan,
                                    .grid = &plan->point[point].grid[grid],
-                                   .is_finest = grid == plan->grids - 1,
+                                   .is_finest = grid >= plan->grids - 1,
                                    .truncation = FAR_FIELD_EXACT,
                                    .rank_bytes = FarFieldBytes(problem->lattice, problem->dipoles.kd)};
   const PetscErrorCode code = (*created)->kind->create(*created, problem);

@@ -52,7 +52,7 @@ struct Experiment_ {
   const ExperimentKind *kind;
   const Plan *plan; /* these five are borrowed; the last two are needed only from `take` on */
   const GridPlan *grid;
-  PetscBool is_finest;
+  PetscBool is_finest; /* so far */
   Result *result;
   Stopwatch *stopwatch;
 

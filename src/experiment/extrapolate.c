@@ -84,3 +84,20 @@ void Extrapolate(const Plan *plan, const PointPlan *point, Result *result)
                               rule.of_step * fabs(chosen.value - value[grids - 1]) + own_error * fabs(chosen.value);
   }
 }
+
+/* Richardson's estimate from each of the last few grids before the finest, of which the largest counts: one of them may
+   agree with the finest by chance. */
+void EstimateErrors(const Plan *plan, const PointPlan *point, Result *result)
+{
+  const PetscReal order = plan->fitted ? 2 : 1, own_error = result->residual + fmax(result->average.error, 0);
+  const int finest = result->grids - 1;
+
+  for (int quantity = 0; quantity < QUANTITIES; quantity++) {
+    PetscReal largest = 0;
+    for (int grid = PetscMax(0, finest - 2); grid < finest; grid++) {
+      const PetscReal change = fabs(result->on_grid[grid][quantity] - result->value[quantity]);
+      largest = fmax(largest, change / (pow(point->grid[grid].voxel_size / point->finest->voxel_size, order) - 1));
+    }
+    result->error[quantity] = result->converged ? 1.5 * largest + own_error * fabs(result->value[quantity]) : NAN;
+  }
+}

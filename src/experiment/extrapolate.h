@@ -5,3 +5,6 @@
 
 /* Fills a result's `extrapolated` and `error` from its values on the grids. */
 void Extrapolate(const Plan *, const PointPlan *, Result *);
+
+/* Fills its `error` with how far its values on the finest grid may be off. */
+void EstimateErrors(const Plan *, const PointPlan *, Result *);

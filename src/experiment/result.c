@@ -1,5 +1,7 @@
 #include "experiment/result.h"
 
+#include "base/error.h"
+
 void QuantitiesOf(const CrossSections *sections, const GridPlan *grid, PetscReal value[QUANTITIES])
 {
   const PetscReal face = PetscSqr(grid->voxel_size), disc = PETSC_PI * PetscSqr(grid->eq_radius);
@@ -93,7 +95,10 @@ PetscErrorCode PackResult(Packet *packet, const Plan *plan, PetscBool with_array
   PetscCall(PackReals(packet, 1, &result->average.error));
   PetscCall(PackInteger(packet, &result->average.order));
   PetscCall(PackInteger(packet, &result->average.directions));
-  for (int grid = 0; grid < plan->grids; grid++) PetscCall(PackReals(packet, QUANTITIES, result->on_grid[grid]));
+  if (plan->most_grids > plan->grids) PetscCall(PackInteger(packet, &result->grids));
+  else result->grids = plan->grids;
+  Require(result->grids >= 0 && result->grids <= plan->most_grids, "a record has too many grids");
+  for (int grid = 0; grid < result->grids; grid++) PetscCall(PackReals(packet, QUANTITIES, result->on_grid[grid]));
   PetscCall(PackReals(packet, QUANTITIES, result->extrapolated));
   PetscCall(PackReals(packet, QUANTITIES, result->error));
   PetscCall(PackInteger(packet, &result->iterations));

@@ -40,8 +40,10 @@ typedef struct {
     int order, directions;
   } average;
 
-  PetscReal on_grid[MAX_GRIDS][QUANTITIES];              /* `value` on each grid of the point */
-  PetscReal extrapolated[QUANTITIES], error[QUANTITIES]; /* `value` at zero voxel size, and how far that may be off */
+  int grids;                                /* that it is solved on */
+  PetscReal on_grid[MAX_GRIDS][QUANTITIES]; /* `value` on each grid of the point */
+  PetscReal extrapolated[QUANTITIES],
+      error[QUANTITIES]; /* `value` at zero voxel size; how far that may be off, or with -accuracy `value` itself */
 
   int iterations;      /* the most that one linear solve took */
   GlobalIndex steps;   /* the sum over all linear solves */

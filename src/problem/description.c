@@ -13,7 +13,8 @@ static PetscErrorCode ReadOptions(const Arguments *arguments, Description *descr
 {
   PetscFunctionBegin;
   for (const Option *option = Options; option->help; option++) {
-    const Argument *given = option->read ? ArgumentFind(arguments, option->name) : NULL;
+    if (!option->read) continue;
+    const Argument *given = ArgumentFind(arguments, option->name);
     if (given || option->fallback)
       PetscCall(
           option->read(option->name, given ? given->value : option->fallback, (char *)description + option->member));
@@ -180,6 +181,8 @@ PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, cons
   /* What needs no file comes first, so that a slip is not found only after a long read. */
   PetscCall(CheckRelations(arguments, warnings));
   PetscCall(ReadOptions(arguments, description));
+  if (description->accuracy > 0 && !OptionIsOn(arguments, "-average_rtol"))
+    description->average_tolerance = fmin(description->average_tolerance, description->accuracy / 4);
   PetscCall(MakeAngles(description));
   PetscCall(MakeWave(description));
   PetscCall(MakeParticle(comm, warnings, description));

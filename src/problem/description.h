@@ -18,6 +18,10 @@ typedef enum { AVERAGE_NONE = -1, AVERAGE_RANDOM, AVERAGE_HORIZONTAL } AverageKi
 
 extern const char *const AverageNames[]; /* by AverageKind; ends with a null */
 
+typedef enum { BOUNDARY_AUTO, BOUNDARY_FITTED, BOUNDARY_STAIRCASE } BoundaryKind;
+
+extern const char *const BoundaryNames[]; /* likewise */
+
 enum { AVERAGE_LARGEST_ORDER = 4000 };
 
 /* What a caller of the library has made itself, in place of options. Any of it may be missing. */
@@ -36,6 +40,8 @@ typedef struct {
   int grid;                     /* these three as in Resolution */
   PetscReal per_wavelength;
   PetscBool volume_correction, extrapolate;
+  BoundaryKind boundary;
+  PetscReal accuracy; /* relative */
 
   Series wavelength; /* in vacuum */
   PetscReal direction[3], orientation[3];

@@ -1,11 +1,13 @@
-/* The ladder: ever finer grids of one point, from which its results are extrapolated. */
+/* The ladder: ever finer grids of one point, for -extrapolate or -accuracy. */
 #pragma once
 
-#include "particle/particle.h"
+#include "problem/description.h"
 
-enum { MAX_GRIDS = 7 };
+enum { MAX_GRIDS = 20 };
 
-int LadderGrids(Particle);
+/* How many grids every point is solved on. */
+int LadderGrids(const Description *);
 
 /* The resolution of a later grid, from that of the first and the size of its lattice. */
-Resolution LadderResolution(Particle, const Resolution *first, const int first_size[3], int grid);
+PetscErrorCode LadderResolution(const Description *, const Resolution *first, const int first_size[3], int grid,
+                                Resolution *);

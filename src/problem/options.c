@@ -48,8 +48,13 @@ const Option Options[] = {
          INTO(grid, ReadCount), .excludes = "-voxels_per_wavelength"),
   OPTION("-voxels_per_wavelength", "N", "Inside the material. Default: 10, or more for a small or thin particle",
          INTO(per_wavelength, ReadPositive)),
-  OPTION("-volume_correction", "BOOL", "Rescale the voxel so that the lattice has the true volume. Default: true",
-         INTO(volume_correction, ReadSwitch), .fallback = "true", .rules = {NeedsTrueVolume}),
+  OPTION("-volume_correction", "BOOL", "Rescale the voxel so that a staircase has the true volume. Default: true",
+         INTO(volume_correction, ReadSwitch), .fallback = "true", .rules = {NeedsTrueVolume}, .boundary = ONLY_STAIRCASE),
+  OPTION("-boundary", "auto|fitted|staircase", "Fit the voxels' polarizabilities to the true surface, or take whole "
+         "voxels as ADDA and DDSCAT do. Default: auto, which fits all but voxel lists",
+         INTO(boundary, ReadBoundaryKind), .rules = {NeedsSurfaceToFit}),
+  OPTION("-accuracy", "ERROR", "Refine the grid until Cext, Cabs and Csca are within this, such as 0.5% or 0.005",
+         INTO(accuracy, ReadFraction), .excludes = "-extrapolate", .rules = {NeedsFieldEverywhere}),
   OPTION("-extrapolate", "", "Solve on a ladder of grids; give values at zero voxel size, with error bars",
          INTO(extrapolate, ReadSwitch), .rules = {NeedsFieldEverywhere}),
 
@@ -75,7 +80,7 @@ const Option Options[] = {
   OPTION("-beam_moment", "X,Y,Z", "The direction of a dipole's moment; it may be complex",
          INTO(beam_options.moment, ReadText)),
   OPTION("-beam_file", "FILE", "The field at the voxels' centres, which -save_centers lists",
-         INTO(beam_options.file, ReadText)),
+         INTO(beam_options.file, ReadText), .boundary = STAIRCASE_BY_DEFAULT),
 
   SECTION("Materials"),
   OPTION("-material", "M[,M...]", "One for each domain: an index (1.31, 1.5+0.01i), the path of a table, ice, water, "
@@ -91,10 +96,10 @@ const Option Options[] = {
          INTO(tables.interpolation, ReadText), .choices = InterpolationAt, .rules = {NeedsTable}),
   OPTION("-medium", "M", "The host: a real index, or a table, of which the real part counts. Default: 1",
          INTO(medium_text, ReadMedium), .fallback = "1"),
-  OPTION("-polarizability", "NAME", "Default: ldr, and ldr_mean for averages",
-         INTO(polarizability, ReadPolarizability), .choices = PolarizabilityAt),
-  OPTION("-interaction", "NAME", "Default: point",
-         INTO(interaction, ReadInteraction), .choices = InteractionAt),
+  OPTION("-polarizability", "NAME", "Of a staircase. Default: ldr, and ldr_mean for averages",
+         INTO(polarizability, ReadPolarizability), .choices = PolarizabilityAt, .boundary = ONLY_STAIRCASE),
+  OPTION("-interaction", "NAME", "Of a staircase. Default: point",
+         INTO(interaction, ReadInteraction), .choices = InteractionAt, .boundary = ONLY_STAIRCASE),
 
   SECTION("Orientation averages"),
   OPTION("-average", "random|horizontal", "Over all orientations, or over turns about the particle's vertical z axis",
@@ -122,10 +127,10 @@ const Option Options[] = {
          INTO(fields_margin, ReadDistance), .needs = "-fields"),
   OPTION("-fields_points", "FILE", "Also write the field at these points, a row of x y z each",
          INTO(fields_points, ReadText), .needs = "-output", .rules = {NeedsOneOrientation}),
-  OPTION("-save_shape", "FILE", "Write the lattice as an ADDA geometry file",
+  OPTION("-save_shape", "FILE", "Write the staircase as an ADDA geometry file",
          INTO(save_shape, ReadText), .is_written = PETSC_TRUE),
   OPTION("-save_centers", "FILE", "Write the voxels' centres, in um",
-         INTO(save_centers, ReadText), .is_written = PETSC_TRUE),
+         INTO(save_centers, ReadText), .is_written = PETSC_TRUE, .boundary = STAIRCASE_BY_DEFAULT),
   OPTION("-dry_run", "", "Report grid, method and memory, and stop",
          INTO(dry_run, ReadSwitch)),
 

@@ -27,7 +27,8 @@ typedef struct {
   const char *needs;    /* another option, without which it has no effect */
   /* What it asks for is only written. A caller of the library reads that as arrays, but a command needs -output. */
   enum { SHOWN_ANYWAY, WARN_WITHOUT_OUTPUT, REFUSE_WITHOUT_OUTPUT } shown;
-  PetscBool is_written; /* its value is a file that the run writes */
+  enum { ANY_BOUNDARY, STAIRCASE_BY_DEFAULT, ONLY_STAIRCASE } boundary; /* where it is given, even as false */
+  PetscBool is_written;                                                 /* its value is a file that the run writes */
   OptionRule rules[MAX_OPTION_RULES];
 } Option;
 

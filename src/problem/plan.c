@@ -1,10 +1,12 @@
 #include "problem/plan.h"
 
 #include "base/error.h"
+#include "boundary/boundary.h"
 #include "problem/ladder.h"
+#include "problem/rules.h"
 
 #define KEPT_LATTICE_BYTES 32e6 /* on each rank; past that, lattices are made again when their turn comes */
-#define NOTICEABLE_LOSS 0.01    /* of the light in the host, over a wavelength or across the particle */
+#define ACCURACY_MARGIN 5       /* over the tolerance of the solver, at least */
 
 enum { MOST_POINTS = 1000000, MOST_MARGIN = 20000 /* voxels; such a box needs petabytes, and is refused for that */ };
 
@@ -31,10 +33,12 @@ static PetscErrorCode LookUpIndices(const Description *description, Warnings *wa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FirstResolution(const Description *description, int size, PointPlan *point)
+static PetscErrorCode FirstResolution(const Plan *plan, int size, PointPlan *point)
 {
+  const Description *description = plan->description;
   Resolution *resolution = &point->grid->resolution;
   PetscReal largest = 0;
+  PetscBool metal = PETSC_FALSE;
 
   PetscFunctionBegin;
   *resolution = (Resolution){
@@ -44,9 +48,11 @@ static PetscErrorCode FirstResolution(const Description *description, int size, 
       .grid = description->grid,
       .volume_correction = description->volume_correction,
       .subdivision = 1,
+      .fitted = plan->fitted,
   };
   for (int material = 0; material < description->materials; material++) {
     const PetscScalar *m = point->index[material];
+    metal = metal || creal(m[0] * m[0]) < 0;
     resolution->void_material[material] = m[0] == point->medium && m[1] == m[0] && m[2] == m[0];
     for (int a = 0; a < 3 && !resolution->void_material[material]; a++) largest = fmax(largest, cabs(m[a]));
   }
@@ -54,37 +60,57 @@ static PetscErrorCode FirstResolution(const Description *description, int size, 
           point->wavelength, point->medium);
   /* In a bubble, the shortest wave is the host's. */
   if (!description->per_wavelength) largest = fmax(largest, point->medium);
+  resolution->sharpening = plan->fitted && !metal;
   resolution->wavelength_inside = point->wavelength / largest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PlanCreate(const Description *description, Solver solver, Warnings *warnings, Plan *plan)
+static PetscErrorCode ChooseModel(PetscBool keeps_staircase, Warnings *warnings, Plan *plan)
+{
+  const Description *description = plan->description;
+
+  PetscFunctionBegin;
+  plan->keeps_staircase = keeps_staircase && description->boundary == BOUNDARY_AUTO && IsFitted(description);
+  plan->fitted = IsFitted(description) && !plan->keeps_staircase;
+  plan->interaction = description->interaction;
+  plan->polarizability = description->polarizability;
+  const char *for_staircase = IsAveraged(description) ? "ldr_mean" : "ldr";
+  if (!plan->interaction) PetscCall(InteractionFind(plan->fitted ? BOUNDARY_KERNEL : "point", &plan->interaction));
+  if (!plan->polarizability)
+    PetscCall(PolarizabilityFind(plan->fitted ? BOUNDARY_KERNEL : for_staircase, &plan->polarizability));
+  if (plan->keeps_staircase)
+    PetscCall(WarningsAdd(warnings, "an earlier version began this run, so it is finished on the staircase: in another "
+                                    "folder it would get a fitted boundary, which is more accurate"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlanCreate(const Description *description, Solver solver, PetscBool keeps_staircase, Warnings *warnings,
+                          Plan *plan)
 {
   const int wavelengths = description->wavelength.count;
   const int sizes = PetscMax(1, PetscMax(description->eq_radius.count, description->voxel_size.count));
   PetscInt most_steps;
 
   PetscFunctionBegin;
-  *plan = (Plan){.description = description,
-                 .grids = description->extrapolate ? LadderGrids(description->particle) : 1,
-                 .interaction = description->interaction ? description->interaction : Interactions,
-                 .polarizability = description->polarizability,
-                 .symmetry = SolverUsesSymmetry(solver)};
-  if (!plan->polarizability)
-    PetscCall(PolarizabilityFind(IsAveraged(description) ? "ldr_mean" : "ldr", &plan->polarizability));
+  *plan = (Plan){.description = description, .symmetry = SolverUsesSymmetry(solver)};
+  PetscCall(ChooseModel(keeps_staircase, warnings, plan));
+  plan->grids = LadderGrids(description);
+  plan->most_grids = description->accuracy > 0 ? MAX_GRIDS : plan->grids;
   PetscCall(KSPGetTolerances(SolverKSP(solver), &plan->tolerance, NULL, NULL, &most_steps));
   plan->most_steps = most_steps;
+  Require(description->accuracy == 0 || description->accuracy >= ACCURACY_MARGIN * plan->tolerance,
+          "-accuracy %g needs a tighter solve than -ksp_rtol %g: give %g or less", description->accuracy,
+          plan->tolerance, description->accuracy / ACCURACY_MARGIN);
   Require((GlobalIndex)wavelengths * sizes <= MOST_POINTS, "%.0f points are too many for one run: the limit is %d",
           (double)wavelengths * sizes, MOST_POINTS);
   PetscCall(PetscCalloc1(wavelengths * sizes, &plan->point));
   plan->points = wavelengths * sizes;
   for (int number = 0; number < plan->points; number++) {
     PointPlan *point = &plan->point[number];
-    PetscCall(PetscCalloc1(plan->grids, &point->grid));
-    point->finest = &point->grid[plan->grids - 1];
+    PetscCall(PetscCalloc1(plan->most_grids, &point->grid));
     point->wavelength = SeriesValue(&description->wavelength, number);
     PetscCall(LookUpIndices(description, warnings, point));
-    PetscCall(FirstResolution(description, number / wavelengths, point));
+    PetscCall(FirstResolution(plan, number / wavelengths, point));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -102,7 +128,7 @@ static void FillProblem(const Plan *plan, const PointPlan *point, const GridPlan
   for (int domain = 0; domain < lattice->domains; domain++)
     for (int a = 0; a < 3; a++)
       problem->dipoles.index[domain][a] =
-          lattice->domain_sites[domain] ? point->index[lattice->domain_material[domain][a]][a] / point->medium : 1;
+          LatticeHasDomain(lattice, domain) ? point->index[lattice->domain_material[domain][a]][a] / point->medium : 1;
 }
 
 /* Holds a lattice that no grid keeps. */
@@ -115,17 +141,17 @@ static PetscErrorCode HoldBriefly(Plan *plan, Lattice lattice)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PlanProblem(Plan *plan, int point, int number, Problem *problem)
+PetscErrorCode PlanProblem(Plan *plan, int point, int grid, Problem *problem)
 {
-  const GridPlan *grid = &plan->point[point].grid[number];
-  Lattice lattice = grid->lattice;
+  const GridPlan *planned = &plan->point[point].grid[grid];
+  Lattice lattice = planned->lattice;
 
   PetscFunctionBegin;
   if (!lattice) {
-    PetscCall(ParticleDiscretize(plan->description->particle, &grid->resolution, NULL, &lattice, &(PetscReal){0}));
+    PetscCall(ParticleDiscretize(plan->description->particle, &planned->resolution, NULL, &lattice, &(PetscReal){0}));
     PetscCall(HoldBriefly(plan, lattice));
   }
-  FillProblem(plan, &plan->point[point], grid, lattice, problem);
+  FillProblem(plan, &plan->point[point], planned, lattice, problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,6 +159,7 @@ static PetscBool GiveSameLattice(Particle particle, const Resolution *a, const R
 {
   const PetscBool fixed = a->grid || a->voxel_size || ParticleIsVoxelList(particle);
   return a->eq_radius == b->eq_radius && a->voxel_size == b->voxel_size && a->grid == b->grid &&
+         a->sharpening == b->sharpening &&
          ((fixed && !a->per_wavelength) || a->wavelength_inside == b->wavelength_inside) &&
          !memcmp(a->void_material, b->void_material, sizeof a->void_material);
 }
@@ -143,7 +170,8 @@ static PetscReal LatticeBytes(Lattice lattice)
   return sizeof *lattice + rows * sizeof *lattice->row_start + lattice->row_start[rows] * sizeof *lattice->runs;
 }
 
-/* Finds a grid's lattice and voxel size, sharing the lattice of the point before where it can. */
+/* Finds a grid's lattice and voxel size, sharing the lattice of the point before where it can. Under -accuracy
+   grids are planned while a solver is at work, so all are kept. */
 static PetscErrorCode Discretize(Plan *plan, const GridPlan *before, GridPlan *grid, Warnings *warnings,
                                  Lattice *lattice)
 {
@@ -161,7 +189,7 @@ static PetscErrorCode Discretize(Plan *plan, const GridPlan *before, GridPlan *g
   if (before && before->lattice && before->hash == grid->hash) {
     PetscCall(LatticeDestroy(lattice));
     *lattice = grid->lattice = before->lattice;
-  } else if (!before || plan->lattice_bytes < KEPT_LATTICE_BYTES) {
+  } else if (!before || plan->lattice_bytes < KEPT_LATTICE_BYTES || plan->most_grids > plan->grids) {
     grid->lattice = *lattice;
     grid->owner = PETSC_TRUE;
     plan->lattice_bytes += LatticeBytes(*lattice);
@@ -177,7 +205,7 @@ static void SurveyDomains(const Problem *problem, GridPlan *grid)
   Lattice lattice = problem->lattice;
   for (int domain = 0; domain < lattice->domains; domain++) {
     const int *material = lattice->domain_material[domain];
-    for (int a = 0; a < 3 && lattice->domain_sites[domain]; a++) {
+    for (int a = 0; a < 3 && LatticeHasDomain(lattice, domain); a++) {
       const PetscScalar m = problem->dipoles.index[domain][a];
       const PetscBool counted = (a > 0 && material[a] == material[0]) || (a > 1 && material[a] == material[1]);
       if (!counted && !grid->resolution.void_material[material[a]])
@@ -209,8 +237,6 @@ static PetscErrorCode CheckGrid(const Plan *plan, const GridPlan *grid, Lattice 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int LongestSide(const GridPlan *grid) { return PetscMax(grid->size[0], PetscMax(grid->size[1], grid->size[2])); }
-
 /* The default is a quarter of the longest side, but no more than a wavelength. */
 static int FieldMargin(PetscReal asked, const GridPlan *grid)
 {
@@ -218,95 +244,70 @@ static int FieldMargin(PetscReal asked, const GridPlan *grid)
   return (int)PetscMin(ceil((asked < 0 ? usual : asked / grid->voxel_size) - 1e-6), MOST_MARGIN);
 }
 
-static PetscErrorCode PlanGrid(Plan *plan, PointPlan *point, int number, Warnings *warnings)
+PetscErrorCode PlanNextResolution(const Plan *plan, int point, Resolution *resolution)
+{
+  const PointPlan *own = &plan->point[point];
+  return LadderResolution(plan->description, &own->grid->resolution, own->grid->size, own->grids, resolution);
+}
+
+static PetscErrorCode AddGrid(Plan *plan, int number, Warnings *warnings)
 {
   const Description *description = plan->description;
-  GridPlan *grid = &point->grid[number];
+  PointPlan *point = &plan->point[number];
+  GridPlan *grid = &point->grid[point->grids];
   Lattice lattice;
   Problem problem;
 
   PetscFunctionBegin;
-  if (grid != point->finest) warnings = NULL;
-  if (number)
-    grid->resolution = LadderResolution(description->particle, &point->grid->resolution, point->grid->size, number);
-  PetscCall(Discretize(plan, point > plan->point ? &point[-1].grid[number] : NULL, grid, warnings, &lattice));
+  if (point->grids) PetscCall(PlanNextResolution(plan, number, &grid->resolution));
+  const GridPlan *before = number ? &point[-1].grid[point->grids] : NULL;
+  point->finest = &point->grid[point->grids++];
+  PetscCall(Discretize(plan, before, grid, warnings, &lattice));
   memcpy(grid->size, lattice->size, sizeof grid->size);
   grid->dipoles = lattice->sites;
-  grid->eq_radius = grid->voxel_size * cbrt(0.75 / PETSC_PI * lattice->sites);
+  grid->across = lattice->fit ? lattice->fit->across : lattice->size[0];
+  grid->eq_radius = grid->voxel_size * cbrt(0.75 / PETSC_PI * LatticeVolume(lattice));
   grid->kd = 2 * PETSC_PI * point->medium * grid->voxel_size / point->wavelength;
   grid->margin = FieldMargin(description->fields_margin, grid);
   FillProblem(plan, point, grid, lattice, &problem);
   PetscCall(PetscCalloc1(description->materials, &grid->material_sites));
   SurveyDomains(&problem, grid);
   PetscCall(CheckGrid(plan, grid, lattice, point->wavelength));
-  const Incident incident = {description->beam, description->wave, grid->kd, grid->voxel_size};
-  PetscCall(IncidentAdvise(&incident, lattice, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Something to warn of, and the point at which it is worst. */
-typedef struct {
-  PetscReal value, wavelength;
-} Worst;
-
-static void TrackWorst(Worst *worst, PetscReal value, const PointPlan *point)
-{
-  if (value > worst->value) *worst = (Worst){value, point->wavelength};
-}
-
-/* The share of the light that the host absorbs across the particle, or within a wavelength if that is more. */
-static PetscReal HostLoss(const PointPlan *point)
-{
-  const PetscReal wavelengths = LongestSide(point->finest) * point->finest->kd / (2 * PETSC_PI);
-  return -expm1(-4 * PETSC_PI * point->medium_loss / point->medium * fmax(1, wavelengths));
-}
-
-static PetscErrorCode WarnOfBareWavelength(const Plan *plan, Warnings *warnings)
-{
-  const char *text = ArgumentValue(plan->description->arguments, "-wavelength");
-  const PetscReal wavelength = plan->point->wavelength;
-  const PetscBool bare = text && !text[strspn(text, "0123456789.,:+- eE")];
-  const PetscBool optical_in_nm = wavelength >= 100 && wavelength <= 2500;
-
-  if (!bare || !optical_in_nm || plan->point->finest->eq_radius > wavelength / 300) return PETSC_SUCCESS;
-  return WarningsAdd(warnings,
-                     "-wavelength has no unit, so it is %g um, far more than the particle: for nanometres write %gnm",
-                     wavelength, wavelength);
 }
 
 PetscErrorCode PlanDiscretize(Plan *plan, Warnings *warnings)
 {
-  Worst mkd = {0}, loss = {0};
-
   PetscFunctionBegin;
-  for (PointPlan *point = plan->point; point < plan->point + plan->points; point++) {
-    for (int number = 0; number < plan->grids; number++) {
-      PetscCall(PlanGrid(plan, point, number, warnings));
-      TrackWorst(&mkd, fmax(point->grid[number].mkd, point->grid[number].kd), point);
-    }
-    TrackWorst(&loss, HostLoss(point), point);
-  }
-  if (mkd.value > 1)
-    PetscCall(WarningsAdd(warnings, "|m|kd is %.3g at %g um: above 1, the voxels are too coarse for reliable results",
-                          mkd.value, mkd.wavelength));
-  if (loss.value > NOTICEABLE_LOSS)
-    PetscCall(WarningsAdd(warnings,
-                          "at %g um the host absorbs %.2g%% of the light near the particle, which is left out: only "
-                          "the real part of its index counts",
-                          loss.wavelength, 100 * loss.value));
-  PetscCall(WarnOfBareWavelength(plan, warnings));
+  for (int point = 0; point < plan->points; point++)
+    for (int grid = 1; grid <= plan->grids; grid++)
+      PetscCall(AddGrid(plan, point, grid == plan->most_grids ? warnings : NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlanRefine(Plan *plan, int point) { return AddGrid(plan, point, NULL); }
+
+static PetscErrorCode ClearGrid(GridPlan *grid)
+{
+  PetscFunctionBegin;
+  if (grid->owner) PetscCall(LatticeDestroy(&grid->lattice));
+  PetscCall(PetscFree(grid->material_sites));
+  *grid = (GridPlan){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlanCoarsen(Plan *plan, int point)
+{
+  PointPlan *own = &plan->point[point];
+  own->finest--;
+  return ClearGrid(&own->grid[--own->grids]);
 }
 
 PetscErrorCode PlanDestroy(Plan *plan)
 {
   PetscFunctionBegin;
-  for (int number = 0; number < plan->points; number++) {
-    PointPlan *point = &plan->point[number];
-    for (int i = 0; i < plan->grids && point->grid; i++) {
-      if (point->grid[i].owner) PetscCall(LatticeDestroy(&point->grid[i].lattice));
-      PetscCall(PetscFree(point->grid[i].material_sites));
-    }
+  for (PointPlan *point = plan->point; point < plan->point + plan->points; point++) {
+    for (int grid = 0; grid < point->grids; grid++) PetscCall(ClearGrid(&point->grid[grid]));
     PetscCall(PetscFree(point->grid));
     PetscCall(PetscFree(point->index));
   }

@@ -9,6 +9,7 @@
 typedef struct {
   Resolution resolution;
   int size[3];
+  PetscReal across; /* voxels along the particle's x */
   GlobalIndex dipoles;
   PetscReal voxel_size, eq_radius;
   PetscReal kd, mkd;           /* in the host; in the material of largest |m| */
@@ -25,14 +26,18 @@ typedef struct {
   PetscReal medium;       /* the host's refractive index */
   PetscReal medium_loss;  /* its imaginary part, which is left out */
   Phasor *index;          /* for each material and axis, not divided by the host's */
+  int grids;              /* that are planned so far */
   GridPlan *grid;         /* coarsest first */
   const GridPlan *finest; /* which the result belongs to */
 } PointPlan;
 
 typedef struct {
   const Description *description; /* borrowed */
-  int points, grids;              /* the latter for each point: 1 unless there is a ladder */
+  int points;
+  int grids, most_grids; /* that every point is solved on, 1 unless there is a ladder; that -accuracy may come to */
   PointPlan *point;
+  PetscBool fitted;
+  PetscBool keeps_staircase; /* which it would not, but for the checkpoints that it resumes */
   const Interaction *interaction;
   const Polarizability *polarizability;
   PetscBool symmetry; /* these three are the solver's, which changes the last two while it solves */
@@ -43,9 +48,15 @@ typedef struct {
 } Plan;
 
 /* Finds each point's indices and first resolution, at no cost. Destroy the plan even if either call fails. */
-PetscErrorCode PlanCreate(const Description *, Solver, Warnings *, Plan *);
-/* Makes and checks all the lattices. */
+PetscErrorCode PlanCreate(const Description *, Solver, PetscBool keeps_staircase, Warnings *, Plan *);
+/* Makes and checks the lattices that every point is solved on. */
 PetscErrorCode PlanDiscretize(Plan *, Warnings *);
+/* For -accuracy. The resolution of a point's next grid, at no cost; adds that grid; takes it off again. */
+PetscErrorCode PlanNextResolution(const Plan *, int point, Resolution *);
+PetscErrorCode PlanRefine(Plan *, int point);
+PetscErrorCode PlanCoarsen(Plan *, int point);
+/* Warns of what the points' finest grids leave in doubt. With -accuracy, call it after the run. */
+PetscErrorCode PlanAdvise(Plan *, Warnings *);
 PetscErrorCode PlanDestroy(Plan *);
 
 /* The linear system of a grid, as for one wave. Its lattice is good until the second call from this one. */
@@ -55,6 +66,11 @@ PetscErrorCode PlanProblem(Plan *, int point, int grid, Problem *);
 static inline int PlanPolarizations(const Plan *plan)
 {
   return plan->description->average == AVERAGE_RANDOM ? 0 : 1 + plan->description->unpolarized;
+}
+
+static inline int LongestSide(const GridPlan *grid)
+{
+  return PetscMax(grid->size[0], PetscMax(grid->size[1], grid->size[2]));
 }
 
 static inline PetscBool PlanSweepsSizes(const Plan *plan) { return plan->points > plan->description->wavelength.count; }

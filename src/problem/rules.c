@@ -40,13 +40,31 @@ PetscErrorCode CheckRelations(const Arguments *arguments, Warnings *warnings)
 PetscErrorCode CheckRules(const Description *description)
 {
   PetscFunctionBegin;
-  for (const Option *option = Options; option->help; option++)
-    for (int i = 0; i < MAX_OPTION_RULES && option->rules[i] && OptionIsOn(description->arguments, option->name); i++) {
+  for (const Option *option = Options; option->help; option++) {
+    const Argument *given = option->name ? ArgumentFind(description->arguments, option->name) : NULL;
+    if (!given) continue;
+    Require(option->boundary != ONLY_STAIRCASE || description->boundary != BOUNDARY_FITTED,
+            "%s%s is for the staircase, so it does not go with -boundary fitted", given->name, given->origin);
+    for (int i = 0; i < MAX_OPTION_RULES && option->rules[i] && OptionIsOn(description->arguments, given->name); i++) {
       const char *objection = option->rules[i](description);
-      Require(!objection, "%s%s %s", option->name, ArgumentFind(description->arguments, option->name)->origin,
-              objection);
+      Require(!objection, "%s%s %s", given->name, given->origin, objection);
     }
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool IsFitted(const Description *description)
+{
+  if (description->boundary != BOUNDARY_AUTO) return description->boundary == BOUNDARY_FITTED;
+  for (const Option *option = Options; option->help; option++)
+    if (option->boundary != ANY_BOUNDARY && ArgumentFind(description->arguments, option->name)) return PETSC_FALSE;
+  return !ParticleIsVoxelList(description->particle);
+}
+
+const char *NeedsSurfaceToFit(const Description *description)
+{
+  const PetscBool lacks = description->boundary == BOUNDARY_FITTED && ParticleIsVoxelList(description->particle);
+  return lacks ? "fitted needs a shape, a mesh or spheres: a voxel list has no other surface than its staircase" : NULL;
 }
 
 const char *NeedsParticleByOption(const Description *description)

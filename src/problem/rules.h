@@ -9,10 +9,14 @@ PetscErrorCode CheckRelations(const Arguments *, Warnings *);
 /* Each option's own rules, on the complete description. */
 PetscErrorCode CheckRules(const Description *);
 
+/* What -boundary comes to. */
+PetscBool IsFitted(const Description *);
+
 /* The OptionRules. */
 const char *NeedsParticleByOption(const Description *);
 const char *NeedsOneSweptSize(const Description *);
 const char *NeedsTrueVolume(const Description *);
+const char *NeedsSurfaceToFit(const Description *);
 const char *NeedsTable(const Description *);
 const char *NeedsBuiltInMaterial(const Description *);
 const char *NeedsFixedAxis(const Description *);

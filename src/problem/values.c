@@ -7,7 +7,11 @@
 
 #include <strings.h>
 
+#define LARGEST_FRACTION 0.2 /* so that 0.5 is not taken for 0.5% */
+
 const char *const AverageNames[] = {[AVERAGE_RANDOM] = "random", [AVERAGE_HORIZONTAL] = "horizontal", NULL};
+const char *const BoundaryNames[] = {
+    [BOUNDARY_AUTO] = "auto", [BOUNDARY_FITTED] = "fitted", [BOUNDARY_STAIRCASE] = "staircase", NULL};
 
 PetscBool TextToSwitch(const char *word, PetscBool *value)
 {
@@ -72,6 +76,19 @@ static PetscErrorCode ParsePositive(const char *name, const char *text, Quantity
 PetscErrorCode ReadPositive(const char *name, const char *text, void *real)
 {
   return ParsePositive(name, text, ParseReal, real);
+}
+
+PetscErrorCode ReadFraction(const char *name, const char *text, void *real)
+{
+  PetscReal *value = real;
+  const char *end = TextScanReal(text, value);
+
+  PetscFunctionBegin;
+  if (end && !strcmp(end + strspn(end, " "), "%")) *value /= 100;
+  else Require(end && !*end, "%s: '%s' is not a fraction such as 0.5%% or 0.005", name, text);
+  Require(*value > 0 && *value <= LARGEST_FRACTION, "%s must be positive and at most %g%%, but '%s' is %g%%", name,
+          100 * LARGEST_FRACTION, text, 100 * *value);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ReadLength(const char *name, const char *text, void *real)
@@ -167,6 +184,11 @@ PetscErrorCode ReadFrequencies(const char *name, const char *text, void *series)
 PetscErrorCode ReadWavenumbers(const char *name, const char *text, void *series)
 {
   return ParsePositiveSeries(name, text, ParseReal, 2 * PETSC_PI, series);
+}
+
+PetscErrorCode ReadBoundaryKind(const char *name, const char *text, void *kind)
+{
+  return ParseName(name, text, BoundaryNames, sizeof *BoundaryNames, kind);
 }
 
 PetscErrorCode ReadAverageKind(const char *name, const char *text, void *kind)

@@ -13,6 +13,7 @@ PetscErrorCode ReadCount(const char *name, const char *text, void *integer);    
 PetscErrorCode ReadCountOrAuto(const char *name, const char *text, void *integer); /* auto is 0 */
 
 PetscErrorCode ReadPositive(const char *name, const char *text, void *real);
+PetscErrorCode ReadFraction(const char *name, const char *text, void *real); /* from 0.005 or 0.5% */
 PetscErrorCode ReadLength(const char *name, const char *text, void *real);   /* positive */
 PetscErrorCode ReadDistance(const char *name, const char *text, void *real); /* or 0 */
 /* In seconds, from 90, 90s, 20min, 12h, 2d or 12:00:00. */
@@ -29,6 +30,7 @@ PetscErrorCode ReadLengths(const char *name, const char *text, void *series);
 PetscErrorCode ReadFrequencies(const char *name, const char *text, void *series);
 PetscErrorCode ReadWavenumbers(const char *name, const char *text, void *series);
 
+PetscErrorCode ReadBoundaryKind(const char *name, const char *text, void *kind);
 PetscErrorCode ReadAverageKind(const char *name, const char *text, void *kind);
 PetscErrorCode ReadPolarizability(const char *name, const char *text, void *pointer);
 PetscErrorCode ReadInteraction(const char *name, const char *text, void *pointer);

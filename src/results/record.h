@@ -13,7 +13,7 @@ typedef struct {
 
   /* What RecordComplete() looks up. */
   int format;
-  const char *version, *particle, *beam, *polarizability, *interaction;
+  const char *version, *particle, *beam, *boundary, *polarizability, *interaction;
   int words; /* of options that repeat the run */
   const char *word[2 * MAX_ARGUMENTS];
 } Record;

@@ -62,10 +62,13 @@ static Phrase Voxels(const Subject *subject)
 
 static Phrase Ladder(const Subject *subject)
 {
-  Phrase phrase = PhraseOf("extrapolated from grids of");
+  const PetscReal accuracy = subject->record->description->accuracy;
+  const PointPlan *point = PointOf(subject);
+  Phrase phrase = accuracy > 0 ? PhraseOf("refined to %g%%, starting with grids of", 100 * accuracy)
+                               : PhraseOf("extrapolated from grids of");
 
-  for (int grid = 0; grid < subject->record->plan->grids; grid++)
-    PhraseAppend(&phrase, "%s %d", grid ? "," : "", PointOf(subject)->grid[grid].size[0]);
+  for (int grid = 0; grid < point->grids; grid++)
+    PhraseAppend(&phrase, "%s %.4g", grid ? "," : "", point->grid[grid].across);
   PhraseAppend(&phrase, " voxels along x");
   return phrase;
 }
@@ -186,8 +189,11 @@ void ReportPlan(FILE *stream, const Record *record, const Outcome *outcome)
   ReportLight(stream, record);
   ReportFieldPoints(stream, description);
   ReportAspect(stream, record, "Grid", Voxels, 0);
-  if (description->extrapolate) ReportAspect(stream, record, "", Ladder, 0);
-  ReportLine(stream, "Model", "%s polarizability, %s interaction", record->polarizability, record->interaction);
+  if (record->plan->grids > 1) ReportAspect(stream, record, "", Ladder, 0);
+  if (record->plan->fitted) ReportLine(stream, "Model", "fitted boundary, %s interaction", record->interaction);
+  else
+    ReportLine(stream, "Model", "staircase, %s polarizability, %s interaction", record->polarizability,
+               record->interaction);
   ReportAspect(stream, record, "Method", Method, 0);
   ReportAspect(stream, record, "", Reason, 0);
   ReportLine(stream, "Memory", "about %s of %s", BytesAsText(schedule->bytes).text,

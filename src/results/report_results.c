@@ -21,6 +21,7 @@ static void ReportQuantities(FILE *stream, const Record *record)
   Phrase heads = PhraseOf("%14s", record->description->unpolarized ? "unpolarized" : "value");
 
   if (both) PhraseAppend(&heads, " %14s %14s", "X", "Y");
+  if (record->description->accuracy > 0) PhraseAppend(&heads, " %14s", "error");
   if (extrapolated) PhraseAppend(&heads, " %14s", "extrapolated");
   ReportLine(stream, "", "%s", heads.text);
   for (const Entry *entry = Entries; entry->name; entry++) {
@@ -28,6 +29,7 @@ static void ReportQuantities(FILE *stream, const Record *record)
     const size_t q = entry->offset / sizeof(PetscReal);
     Phrase cells = PhraseOf("%14.7g", result->value[q]);
     if (both) PhraseAppend(&cells, " %14.7g %14.7g", result->polarized[0].value[q], result->polarized[1].value[q]);
+    if (record->description->accuracy > 0) PhraseAppend(&cells, " %14.2g", result->error[q]);
     if (extrapolated) PhraseAppend(&cells, " %14.7g +- %.2g", result->extrapolated[q], result->error[q]);
     ReportLine(stream, Label(entry).text, "%s", cells.text);
   }
@@ -49,6 +51,9 @@ static void ReportFurtherResults(FILE *stream, const Record *record)
   if (BeamIsEmitter(description->beam))
     ReportLine(stream, "Decay", "total %.7g, radiative %.7g, nonradiative %.7g, over the rate in the host alone",
                decay->total, decay->radiative, decay->nonradiative);
+  if (description->accuracy > 0)
+    ReportLine(stream, "Grid", "%.4g voxels along x, the last of %d grids", record->plan->point->finest->across,
+               result->grids);
   if (IsAveraged(description)) {
     ReportLine(stream, "Radar", "linear depolarization ratio %.5g", result->average.depolarization);
     ReportLine(stream, "Average", "order %d, %s, quadrature error %s", result->average.order,
@@ -87,6 +92,7 @@ static SweepRow RowOfPoint(const Record *record, int number)
         AddCell(&row, 12, Label(entry).text, PhraseOf("%.6g", EntryNumber(&place, entry, 0)));
   if (BeamIsEmitter(description->beam))
     AddCell(&row, 12, "total decay", PhraseOf("%.6g", result->polarized->decay.total));
+  if (description->accuracy > 0) AddCell(&row, 12, "Qext error", PhraseOf("%.2g", result->error[Q_EXT]));
   if (description->extrapolate)
     AddCell(&row, 22, "Qext extrapolated", PhraseOf("%.6g +- %.2g", result->extrapolated[Q_EXT], result->error[Q_EXT]));
   if (IsAveraged(description)) {

@@ -4,10 +4,19 @@
 #include "format/files.h"
 #include "particle/voxels.h"
 
-static PetscErrorCode WriteShape(FILE *stream, void *grid)
+/* The staircase of the same resolution, whatever the boundary. */
+static PetscErrorCode WriteShape(FILE *stream, void *context)
 {
-  LatticeWrite(((const GridPlan *)grid)->lattice, stream);
-  return PETSC_SUCCESS;
+  const Plan *plan = context;
+  Resolution resolution = plan->point->finest->resolution;
+  Lattice staircase;
+
+  PetscFunctionBegin;
+  resolution.fitted = PETSC_FALSE;
+  PetscCall(ParticleDiscretize(plan->description->particle, &resolution, NULL, &staircase, &(PetscReal){0}));
+  LatticeWrite(staircase, stream);
+  PetscCall(LatticeDestroy(&staircase));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* In um: the points that -beam_file must give. */
@@ -31,7 +40,7 @@ static PetscErrorCode WriteFiles(void *context)
   const char *shape = plan->description->save_shape, *centers = plan->description->save_centers;
 
   PetscFunctionBegin;
-  if (shape) PetscCall(FileWrite(shape, WriteShape, (void *)plan->point->finest));
+  if (shape) PetscCall(FileWrite(shape, WriteShape, context));
   if (centers) PetscCall(FileWrite(centers, WriteCenters, (void *)plan->point->finest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,6 +17,7 @@ static PetscBool IfUnpolarized(const Record *record) { return record->descriptio
 static PetscBool IfPolarized(const Record *record) { return !record->description->unpolarized; }
 static PetscBool IfAmplitudes(const Record *record) { return record->description->amplitudes; }
 static PetscBool IfBoth(const Record *record) { return PlanPolarizations(record->plan) == 2; }
+static PetscBool IfAccuracy(const Record *record) { return record->description->accuracy > 0; }
 static PetscBool IfExtrapolated(const Record *record) { return record->description->extrapolate; }
 
 /* clang-format off */
@@ -42,6 +43,7 @@ const Entry Entries[] = {
   {"options", "", RECORD(word, AS_STRING), .axes = {AXIS_WORD}},
   {"particle", "", RECORD(particle, AS_STRING)},
   {"beam", "", RECORD(beam, AS_STRING)},
+  {"boundary", "", RECORD(boundary, AS_STRING)},
   {"polarizability", "", RECORD(polarizability, AS_STRING)},
   {"interaction", "", RECORD(interaction, AS_STRING)},
   {"ranks", "", SCHEDULE(ranks, AS_INT)},
@@ -120,6 +122,8 @@ const Section Sections[] = {
   {"extrapolated", "", "_extrapolated", OF(QUANTITIES), .when = IfExtrapolated, offsetof(Result, extrapolated)},
   {"extrapolated", "_error", "_error", OF(QUANTITIES), .when = IfExtrapolated, offsetof(Result, error)},
   {"extrapolated/ladder", "", .holders = OF(GRID) | OF(QUANTITIES), AXIS_GRID, IfExtrapolated},
+  {"", "_error", "_error", OF(QUANTITIES), .when = IfAccuracy, offsetof(Result, error)},
+  {"ladder", "", .holders = OF(GRID) | OF(QUANTITIES), AXIS_GRID, IfAccuracy},
   {0},
 };
 
@@ -141,6 +145,7 @@ void RecordComplete(Record *record)
   record->version = SUNDOG_VERSION;
   record->particle = ParticleDescription(record->description->particle);
   record->beam = BeamName(record->description->beam);
+  record->boundary = BoundaryNames[record->plan->fitted ? BOUNDARY_FITTED : BOUNDARY_STAIRCASE];
   record->polarizability = record->plan->polarizability->name;
   record->interaction = record->plan->interaction->name;
   record->words = ArgumentsWords(record->description->arguments, record->word);
@@ -164,7 +169,7 @@ size_t AxisLength(const Place *place, Axis axis)
   case AXIS_POINT:
     return record->plan->points;
   case AXIS_GRID:
-    return record->plan->grids;
+    return record->plan->point[place->point].grids;
   case AXIS_MATERIAL:
     return record->description->materials;
   case AXIS_THETA:

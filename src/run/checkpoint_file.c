@@ -1,7 +1,7 @@
 /* Format 1 has these datasets:
      format                   1
      record                   the packet
-     solver                   may be missing
+     solver, keeps_staircase  may be missing
      sites                    i, j, k of every site, in any order; only with moments
      moments_0, moments_1...  Re and Im of Px, Py, Pz on those sites, for as many sources as there are
      checksums                of the record, and the sum of those of the sites, each as two halves of 32 bits */
@@ -81,6 +81,7 @@ static PetscErrorCode WriteContent(Archive archive, const Checkpoint *checkpoint
   ArchiveArray(archive, "format", SINGLE(ELEMENT_INT), &(int){FORMAT});
   ArchiveArray(archive, "record", LIST(record->length), record->values);
   ArchiveArray(archive, "solver", SINGLE(ELEMENT_REAL), &checkpoint->solver);
+  ArchiveArray(archive, "keeps_staircase", SINGLE(ELEMENT_INT), &checkpoint->keeps_staircase);
   if (iterate->sources) PetscCall(WriteIterate(archive, iterate, &sum));
   SplitChecksums(record, sum, checksums);
   ArchiveArray(archive, "checksums", LIST(4), checksums);
@@ -168,6 +169,16 @@ PetscErrorCode CheckpointRead(const char *path, PetscBool check_moments, Checkpo
           path, format, FORMAT);
   Require(!reader.failed, CHECKPOINT_DAMAGED, path);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool CheckpointKeepsStaircase(const char *path)
+{
+  ArchiveReader reader = ArchiveOpen(path);
+  int keeps = 1;
+
+  if (CountRows(&reader, "keeps_staircase")) ArchiveRead(&reader, "keeps_staircase", SINGLE(ELEMENT_INT), 0, &keeps);
+  ArchiveClose(&reader);
+  return keeps && !reader.failed;
 }
 
 /* A row on its way to the rank that holds its site. */

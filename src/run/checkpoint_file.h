@@ -7,7 +7,8 @@
 
 typedef struct {
   Packet record;
-  PetscReal solver; /* stands for the solver's settings; 0 if they are not known */
+  PetscReal solver;    /* stands for the solver's settings; 0 if they are not known */
+  int keeps_staircase; /* as in the plan; a file that does not say is from before there was another boundary */
 } Checkpoint;
 
 typedef struct {
@@ -21,6 +22,9 @@ PetscErrorCode CheckpointWrite(const char *path, const Checkpoint *, const Itera
 
 /* Not collective. Refuses a file that is of another format or damaged. Its moments are checked only if asked. */
 PetscErrorCode CheckpointRead(const char *path, PetscBool check_moments, Checkpoint *);
+
+/* Not collective. Reads that alone. False if the file cannot be read. */
+PetscBool CheckpointKeepsStaircase(const char *path);
 
 /* Collective, on any number of ranks. For a file whose moments have been checked. */
 PetscErrorCode CheckpointReadIterate(const char *path, const Iterate *);

@@ -71,14 +71,14 @@ static PetscErrorCode PackState(Packet *packet, const Plan *plan, const char *pa
 typedef PetscErrorCode (*FileVisitor)(void *context, const char *path);
 
 /* Visits the checkpoints in order, and their drafts too if asked. */
-static PetscErrorCode VisitFiles(const Outcome *outcome, PetscBool drafts, FileVisitor visit, void *context)
+static PetscErrorCode VisitFiles(const char *output, PetscBool drafts, FileVisitor visit, void *context)
 {
   struct dirent **entries = NULL;
   PetscErrorCode code = PETSC_SUCCESS;
   Path folder, path;
 
   PetscFunctionBegin;
-  PetscCall(PathJoin(outcome->checkpoints, FOLDER, folder));
+  PetscCall(PathJoin(output, FOLDER, folder));
   const int count = scandir(folder, &entries, NULL, alphasort);
   for (int i = 0; i < count; i++) {
     const char *name = entries[i]->d_name, *dot = strchr(name, '.');
@@ -91,6 +91,26 @@ static PetscErrorCode VisitFiles(const Outcome *outcome, PetscBool drafts, FileV
   }
   free(entries);
   PetscFunctionReturn(code);
+}
+
+static PetscErrorCode PeekAtFile(void *keeps, const char *path)
+{
+  *(PetscBool *)keeps = *(PetscBool *)keeps || CheckpointKeepsStaircase(path);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode CheckpointsKeepStaircase(MPI_Comm comm, const char *output, PetscBool *keeps)
+{
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  *keeps = PETSC_FALSE;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  /* A path that is too long is refused later, on all ranks. */
+  if (output && rank == 0 && strlen(output) < sizeof(Path) - 2 * NAME_MAX)
+    PetscCall(VisitFiles(output, PETSC_FALSE, PeekAtFile, keeps));
+  PetscCall(Broadcast(comm, sizeof *keeps, keeps));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 typedef struct {
@@ -158,7 +178,7 @@ static PetscErrorCode SurveyFile(void *context, const char *path)
 
 static PetscErrorCode SurveyFiles(void *inventory)
 {
-  return VisitFiles(((Inventory *)inventory)->outcome, PETSC_FALSE, SurveyFile, inventory);
+  return VisitFiles(((Inventory *)inventory)->outcome->checkpoints, PETSC_FALSE, SurveyFile, inventory);
 }
 
 PetscErrorCode CheckpointsSurvey(const Schedule *schedule, Outcome *outcome)
@@ -193,7 +213,7 @@ static PetscErrorCode RemoveFiles(void *context)
   Path folder;
 
   PetscFunctionBegin;
-  PetscCall(VisitFiles(outcome, PETSC_TRUE, RemoveFile, NULL));
+  PetscCall(VisitFiles(outcome->checkpoints, PETSC_TRUE, RemoveFile, NULL));
   PetscCall(PathJoin(outcome->checkpoints, FOLDER, folder));
   (void)rmdir(folder);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -268,6 +288,7 @@ static PetscErrorCode Write(const Group *group, const Outcome *outcome, Transfer
   Path folder;
 
   PetscFunctionBegin;
+  transfer->checkpoint.keeps_staircase = group->schedule->plan->keeps_staircase;
   transfer->checkpoint.solver = SolverSettings(group->schedule);
   PetscCall(PathJoin(outcome->checkpoints, FOLDER, folder));
   PetscErrorCode code = CallOnRoot(group->team, MakeFolder, folder);

@@ -3,6 +3,10 @@
 
 #include "run/state.h"
 
+/* Collective. Whether those under an output folder, which may be null, were begun before there were fitted boundaries.
+ */
+PetscErrorCode CheckpointsKeepStaircase(MPI_Comm, const char *output, PetscBool *keeps);
+
 /* Collective on the schedule's ranks. Refuses checkpoints that are damaged or of another problem, and marks points as
    finished or begun. Only rank 0 gets the results. A point that has failed under other settings of the solver is new.
  */

@@ -72,9 +72,10 @@ PetscErrorCode PackFingerprint(Packet *packet, const Plan *plan, int point, cons
   PetscCall(Number(&print, "wavelength", own->wavelength));
   PetscCall(Number(&print, "medium", own->medium));
   PetscCall(Numbers(&print, "material", 0, 6 * description->materials, (const PetscReal *)own->index));
-  PetscCall(Number(&print, "choice of -extrapolate", plan->grids));
+  const PetscReal ladder[] = {plan->grids, description->accuracy};
+  PetscCall(Numbers(&print, "choice of -extrapolate or -accuracy", 0, description->accuracy > 0 ? 2 : 1, ladder));
   for (int grid = 0; grid < plan->grids; grid++) {
-    PetscCall(Hash(&print, "shape or grid", own->grid[grid].hash));
+    PetscCall(Hash(&print, "shape, grid or boundary", own->grid[grid].hash));
     PetscCall(Number(&print, "size", own->grid[grid].voxel_size));
   }
   PetscCall(Illumination(&print, description));

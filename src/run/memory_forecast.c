@@ -42,15 +42,24 @@ static Phrase Shortage(const Schedule *schedule, const char *qualifier, PetscRea
                   schedule->node.limit.text, advice ? advice : "use more nodes or a coarser grid");
 }
 
+PetscErrorCode LeastBytes(Particle particle, const Resolution *resolution, PetscReal *bytes)
+{
+  PetscReal size[3] = {0}, sites = 0;
+
+  PetscFunctionBegin;
+  if (!ParticleIsVoxelList(particle)) PetscCall(ParticleEstimate(particle, resolution, size, &sites));
+  *bytes = size[0] * size[1] * size[2] * sizeof(Tensor) + 2 * sites * sizeof(Phasor);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RefuseFarTooLarge(const Schedule *schedule)
 {
   const Plan *plan = schedule->plan;
-  PetscReal size[3], sites;
+  PetscReal least = 0;
 
   PetscFunctionBegin;
-  for (int point = 0; point < plan->points && !ParticleIsVoxelList(plan->description->particle); point++) {
-    PetscCall(ParticleEstimate(plan->description->particle, &plan->point[point].grid->resolution, size, &sites));
-    const PetscReal least = size[0] * size[1] * size[2] * sizeof(Tensor) + 2 * sites * sizeof(Phasor);
+  for (int point = 0; point < plan->points; point++) {
+    PetscCall(LeastBytes(plan->description->particle, &plan->point[point].grid->resolution, &least));
     const char *advice = least > ABSURD_BYTES ? "check the sizes and their units" : NULL;
     Require(least <= schedule->available_bytes, "%s", Shortage(schedule, "at least ", least, advice).text);
   }
@@ -98,8 +107,7 @@ static PetscReal OwnBytes(const Schedule *schedule, int point, int number, int r
          (grid == whole->finest ? FieldBytes(schedule->plan->description, grid, ranks) : 0);
 }
 
-/* `room` is what the group may take, or 0 for no limit. */
-static PetscErrorCode ForecastGrid(const Schedule *schedule, int point, int grid, PetscReal room)
+PetscErrorCode ForecastGrid(const Schedule *schedule, int point, int grid, PetscReal room)
 {
   Forecast *forecast = ForecastOf(schedule, point, grid);
   const int ranks = schedule->ranks / schedule->groups;
@@ -130,15 +138,15 @@ static void DescribeShortage(Schedule *schedule, const Forecast *largest)
 PetscErrorCode ForecastMemory(Schedule *schedule, PetscReal base_bytes, PetscBool lean)
 {
   const Plan *plan = schedule->plan;
-  const PetscReal room = lean ? fmax(1, (schedule->available_bytes - base_bytes) / schedule->groups) : 0;
   const Forecast *largest = schedule->forecast;
   PetscReal *team_bytes;
 
   PetscFunctionBegin;
   *schedule->obstacle = '\0';
+  schedule->group_room = fmax(1, (schedule->available_bytes - base_bytes) / schedule->groups);
   for (int i = 0; i < plan->points * plan->grids; i++) {
-    PetscCall(ForecastGrid(schedule, i / plan->grids, i % plan->grids, room));
-    const Forecast *forecast = &schedule->forecast[i];
+    PetscCall(ForecastGrid(schedule, i / plan->grids, i % plan->grids, lean ? schedule->group_room : 0));
+    const Forecast *forecast = ForecastOf(schedule, i / plan->grids, i % plan->grids);
     if (forecast->bytes > largest->bytes) largest = forecast;
     if (*forecast->solver.obstacle)
       memcpy(schedule->obstacle, forecast->solver.obstacle, sizeof forecast->solver.obstacle);
@@ -146,7 +154,7 @@ PetscErrorCode ForecastMemory(Schedule *schedule, PetscReal base_bytes, PetscBoo
   PetscCall(PetscCalloc1(schedule->teams, &team_bytes));
   for (int i = 0; i < plan->points * plan->grids; i++) {
     PetscReal *most = &team_bytes[schedule->team[i / plan->grids]];
-    *most = fmax(*most, schedule->forecast[i].bytes);
+    *most = fmax(*most, ForecastOf(schedule, i / plan->grids, i % plan->grids)->bytes);
   }
   schedule->bytes =
       base_bytes + (PetscReal)ResultArrayBytes(plan->description) * plan->points * (1 - 1.0 / schedule->teams);

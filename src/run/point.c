@@ -3,6 +3,7 @@
 #include "run/point.h"
 
 #include "experiment/extrapolate.h"
+#include "run/accuracy.h"
 #include "run/checkpoints.h"
 
 typedef struct {
@@ -218,15 +219,21 @@ static PetscErrorCode SolveGrids(PointWork *work)
   if (runner->outcome->begun[state->point])
     PetscCall(RestorePoint(&runner->group, runner->outcome, state, &work->saved));
   else PetscCall(ResultCreateArrays(schedule->plan->description, result));
-  for (int grid = 0; grid < state->cursor.grid; grid++)
+  PetscCall(ScheduleGrids(schedule, state->point, state->cursor.grid + 1));
+  for (int grid = 0; grid < PetscMin(state->cursor.grid, schedule->plan->grids); grid++)
     runner->recorder.cost_total -= ForecastOf(schedule, state->point, grid)->cost;
   for (int grid = state->cursor.grid; !result->finished && !runner->checkpointer.stopped; grid++) {
+    const double began = MPI_Wtime();
     PetscCall(PrepareGrid(work));
     PetscCall(RunExperiment(work));
     if (runner->checkpointer.stopped) break;
     memcpy(result->on_grid[grid], result->value, sizeof result->value);
     runner->recorder.cost_done += ForecastOf(schedule, state->point, grid)->cost;
-    if (state->experiment->is_finest) PetscCall(FinishPoint(work));
+    result->grids = grid + 1;
+    PetscBool is_last = state->experiment->is_finest;
+    if (is_last && schedule->plan->description->accuracy > 0) PetscCall(JudgeAccuracy(runner, state, began, &is_last));
+    if (is_last) PetscCall(FinishPoint(work));
+    else result->history_length = 0;
     PetscCall(ReleaseGrid(work));
     state->cursor = (Cursor){.grid = grid + 1};
     state->changed = !result->finished;

@@ -13,6 +13,7 @@ typedef struct {
   Checkpointer checkpointer;
   Recorder recorder;
   Neighbours neighbours;
+  int points_done; /* in this run */
 } Runner;
 
 /* Collective on the team. Finishes the point, unless the checkpointer stops first. */

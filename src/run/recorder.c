@@ -67,7 +67,7 @@ void RecorderReport(Recorder *recorder, const PointState *state, int source)
   if (recorder->first_time == 0) recorder->first_time = now, recorder->first_done = done;
   Phrase line = PhraseOf("%3.0f%%  ", floor(100 * done));
   AppendCount(&line, "point", state->point, plan->points);
-  AppendCount(&line, "grid", state->cursor.grid, plan->grids);
+  AppendCount(&line, "grid", state->cursor.grid, plan->point[state->point].grids);
   if (experiment->batches > 1) AppendCount(&line, "direction", recorder->batches_done, experiment->batches);
   else AppendCount(&line, "wave", source, experiment->batch_size);
   PhraseAppend(&line, "step %d, residual %.1e", recorder->solver.steps, recorder->solver.residual);

@@ -79,6 +79,52 @@ static PetscErrorCode ForecastWork(const Schedule *schedule, int point, int numb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ScheduleGrids(const Schedule *schedule, int point, int grids)
+{
+  PetscFunctionBegin;
+  for (int grid = schedule->plan->point[point].grids; grid < grids; grid++) {
+    PetscCall(PlanRefine(schedule->plan, point));
+    PetscCall(ForecastWork(schedule, point, grid));
+    PetscCall(ForecastGrid(schedule, point, grid, schedule->group_room));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const Schedule *schedule;
+  int point, grids;
+} Attempt;
+
+static PetscErrorCode TryFinerGrid(void *context)
+{
+  const Attempt *attempt = context;
+  const Schedule *schedule = attempt->schedule;
+  Resolution resolution;
+  PetscReal least = 0;
+
+  PetscFunctionBegin;
+  Require(attempt->grids <= schedule->plan->most_grids, "there is no finer grid");
+  PetscCall(PlanNextResolution(schedule->plan, attempt->point, &resolution));
+  PetscCall(LeastBytes(schedule->plan->description->particle, &resolution, &least));
+  Require(least <= schedule->group_room, "the next grid is far too large");
+  PetscCall(ScheduleGrids(schedule, attempt->point, attempt->grids));
+  const Forecast *forecast = FinestForecast(schedule, attempt->point);
+  Require(forecast->bytes <= schedule->group_room && !*forecast->solver.obstacle, "the next grid is too large");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ScheduleFinerGrid(const Schedule *schedule, int point, PetscBool *fits)
+{
+  Attempt attempt = {schedule, point, schedule->plan->point[point].grids + 1};
+  const Failure failure = CallQuietly(TryFinerGrid, &attempt);
+
+  PetscFunctionBegin;
+  if (failure.code != ERROR_INPUT) PetscCall(FailureRaise(&failure));
+  *fits = !failure.code;
+  if (!*fits && schedule->plan->point[point].grids == attempt.grids) PetscCall(PlanCoarsen(schedule->plan, point));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PointTime TimeOfPoint(const Schedule *schedule, int point, int ranks)
 {
   PointTime sum = {0, point};
@@ -206,8 +252,9 @@ PetscErrorCode ScheduleCreate(MPI_Comm comm, Plan *plan, Solver solver, Warnings
   PetscCall(SurveyNodes(schedule));
   if (!plan->description->dry_run) PetscCall(RefuseFarTooLarge(schedule));
   PetscCall(PlanDiscretize(plan, warnings));
+  if (plan->most_grids == plan->grids) PetscCall(PlanAdvise(plan, warnings));
   PetscCall(PetscCalloc1(plan->points, &schedule->team));
-  PetscCall(PetscCalloc1((size_t)plan->points * plan->grids, &schedule->forecast));
+  PetscCall(PetscCalloc1((size_t)plan->points * plan->most_grids, &schedule->forecast));
   for (int point = 0; point < plan->points; point++)
     for (int grid = 0; grid < plan->grids; grid++) PetscCall(ForecastWork(schedule, point, grid));
   PetscCall(SplitRanks(schedule, warnings));

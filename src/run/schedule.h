@@ -36,6 +36,7 @@ typedef struct {
 
   TightestNode node;
   PetscReal bytes, available_bytes; /* the forecast peak and the limit, over all ranks */
+  PetscReal group_room;             /* what a group may take */
   char obstacle[512];               /* why the run cannot be made, as for lack of memory; or empty */
 } Schedule;
 
@@ -49,13 +50,18 @@ PetscErrorCode ScheduleDeal(Schedule *, const Result[]);
 
 static inline Forecast *ForecastOf(const Schedule *schedule, int point, int grid)
 {
-  return &schedule->forecast[(size_t)point * schedule->plan->grids + grid];
+  return &schedule->forecast[(size_t)point * schedule->plan->most_grids + grid];
 }
 
 static inline const Forecast *FinestForecast(const Schedule *schedule, int point)
 {
-  return ForecastOf(schedule, point, schedule->plan->grids - 1);
+  return ForecastOf(schedule, point, schedule->plan->point[point].grids - 1);
 }
+
+/* For -accuracy. Plans a point's grids up to that many, which are known to fit. */
+PetscErrorCode ScheduleGrids(const Schedule *, int point, int grids);
+/* Plans one more, if there can be one and it fits in memory. */
+PetscErrorCode ScheduleFinerGrid(const Schedule *, int point, PetscBool *fits);
 
 /* PlanProblem(), with the number of solves and the memory that fall to a group. */
 PetscErrorCode ScheduleProblem(const Schedule *, int point, int grid, Problem *);

@@ -42,6 +42,7 @@ static PetscErrorCode Work(void *context)
     PetscCall(QueueTake(work->queue, &point));
     if (point < 0) break;
     PetscCall(SolvePoint(&work->runner, point));
+    work->runner.points_done++;
   }
   PetscCall(CheckpointerLastAction(checkpointer, &action));
   PetscCall(CheckpointerAct(checkpointer, action, NULL));
@@ -180,5 +181,10 @@ PetscErrorCode SweepRun(Schedule *schedule, const Observer *observer, Warnings *
   if (schedule->ranks > 1 && (schedule->groups > 1 || outcome->found_finished))
     PetscCall(BroadcastResults(schedule, outcome->result));
   PetscCall(SumUp(schedule, outcome));
+  if (schedule->plan->description->accuracy > 0 && !outcome->stopped) {
+    for (int point = 0; point < schedule->plan->points; point++)
+      PetscCall(ScheduleGrids(schedule, point, outcome->result[point].grids));
+    PetscCall(PlanAdvise(schedule->plan, warnings));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -22,7 +22,8 @@ def output_of(*command, cwd="/"):
 
 
 def test_the_library_exports_what_the_header_declares_and_no_more():
-    declared = re.findall(r"^(?!typedef)\w[\w *]*?(Sundog\w+)\(", (PREFIX / "include/sundog.h").read_text(), re.MULTILINE)
+    header = (PREFIX / "include/sundog.h").read_text()
+    declared = re.findall(r"^(?!typedef)\w[\w *]*?(Sundog\w+)\(", header, re.MULTILINE)
     symbols = output_of("nm", "--dynamic", "--defined-only", PREFIX / "lib/libsundog.so")
     assert sorted(line.split()[-1] for line in symbols.splitlines()) == sorted(declared)
     assert "SundogSolve" in declared and all(name.startswith("Sundog") for name in declared)

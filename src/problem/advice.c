@@ -1,0 +1,71 @@
+/* The warnings that a plan gives. */
+#include "problem/plan.h"
+
+#define NOTICEABLE_LOSS 0.01 /* of the light in the host, over a wavelength or across the particle */
+
+/* Something to warn of, and the point at which it is worst. */
+typedef struct {
+  PetscReal value, wavelength;
+} Worst;
+
+static void TrackWorst(Worst *worst, PetscReal value, const PointPlan *point)
+{
+  if (value > worst->value) *worst = (Worst){value, point->wavelength};
+}
+
+/* The share of the light that the host absorbs across the particle, or within a wavelength if that is more. */
+static PetscReal HostLoss(const PointPlan *point)
+{
+  const PetscReal wavelengths = LongestSide(point->finest) * point->finest->kd / (2 * PETSC_PI);
+  return -expm1(-4 * PETSC_PI * point->medium_loss / point->medium * fmax(1, wavelengths));
+}
+
+static PetscErrorCode WarnOfBareWavelength(const Plan *plan, Warnings *warnings)
+{
+  const char *text = ArgumentValue(plan->description->arguments, "-wavelength");
+  const PetscReal wavelength = plan->point->wavelength;
+  const PetscBool bare = text && !text[strspn(text, "0123456789.,:+- eE")];
+  const PetscBool optical_in_nm = wavelength >= 100 && wavelength <= 2500;
+
+  if (!bare || !optical_in_nm || plan->point->finest->eq_radius > wavelength / 300) return PETSC_SUCCESS;
+  return WarningsAdd(warnings,
+                     "-wavelength has no unit, so it is %g um, far more than the particle: for nanometres write %gnm",
+                     wavelength, wavelength);
+}
+
+static PetscErrorCode AdvisePoint(Plan *plan, int number, Warnings *warnings)
+{
+  const PointPlan *point = &plan->point[number];
+  const GridPlan *grid = point->finest;
+  const Incident incident = {plan->description->beam, plan->description->wave, grid->kd, grid->voxel_size};
+  Problem problem;
+
+  PetscFunctionBegin;
+  PetscCall(PlanProblem(plan, number, point->grids - 1, &problem));
+  PetscCall(IncidentAdvise(&incident, problem.lattice, warnings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlanAdvise(Plan *plan, Warnings *warnings)
+{
+  Worst mkd = {0}, loss = {0};
+
+  PetscFunctionBegin;
+  for (int number = 0; number < plan->points; number++) {
+    const PointPlan *point = &plan->point[number];
+    const GridPlan *coarsest = plan->description->accuracy > 0 ? point->finest : point->grid; /* that counts */
+    PetscCall(AdvisePoint(plan, number, warnings));
+    TrackWorst(&mkd, fmax(coarsest->mkd, coarsest->kd), point);
+    TrackWorst(&loss, HostLoss(point), point);
+  }
+  if (mkd.value > 1)
+    PetscCall(WarningsAdd(warnings, "|m|kd is %.3g at %g um: above 1, the voxels are too coarse for reliable results",
+                          mkd.value, mkd.wavelength));
+  if (loss.value > NOTICEABLE_LOSS)
+    PetscCall(WarningsAdd(warnings,
+                          "at %g um the host absorbs %.2g%% of the light near the particle, which is left out: only "
+                          "the real part of its index counts",
+                          loss.wavelength, 100 * loss.value));
+  PetscCall(WarnOfBareWavelength(plan, warnings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
