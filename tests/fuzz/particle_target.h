@@ -39,10 +39,12 @@ static inline void TryParticle(ParticleFile kind, const uint8_t *data, size_t si
   if (LatticeDestroy(&lattice) || ParticleDestroy(&particle) || WarningsClear(&warnings)) abort();
 }
 
+/* The input's size chooses the options. */
 static inline int FuzzParticle(ParticleFile kind, const uint8_t *data, size_t size)
 {
-  TryParticle(kind, data, size, (ShapeFileOptions){0});
-  TryParticle(kind, data, size,
-              (ShapeFileOptions){.materials = 2, .unit = 1, .radius = kind == FILE_OF_SPHERES && size % 2});
+  const ShapeFileOptions options[] = {
+      {0}, {.materials = 2}, {.materials = 1, .unit = 1, .radius = kind == FILE_OF_SPHERES}};
+
+  TryParticle(kind, data, size, options[size % LENGTH_OF(options)]);
   return 0;
 }

@@ -1,4 +1,6 @@
-/* A dataset of three axes in an HDF5 file: the one that -shape_dataset names, or else the only one. */
+/* A dataset of three axes in an HDF5 file: the one that -shape_dataset names, or else the only one. HDF5 trusts
+   the sizes and addresses in a file, so a child process does the reading. */
+#include "particle/readers/subprocess.h"
 #include "particle/readers/voxel_array.h"
 
 #include <fnmatch.h>
@@ -6,6 +8,8 @@
 
 #define SLAB_VALUES 4e6 /* read at a time, in whole planes */
 #define MAX_PLANE_VALUES 1e8
+
+enum { SECONDS_TO_OPEN = 20 }; /* a damaged file can make HDF5 go round in circles */
 
 /* The signature comes first, or after a block of 512 bytes or a double of that, as in MATLAB's files. */
 PetscBool IsHdf5(const ParticleInput *input)
@@ -21,6 +25,7 @@ typedef struct {
   int candidates;
   Phrase chosen, all; /* of their names */
   PetscReal *slab;
+  Failure failure;
 } Reader;
 
 #define DAMAGED "%s: HDF5 cannot read the file: it is damaged, or compressed by a filter that is not installed"
@@ -128,14 +133,19 @@ static const char *UsualAxes(const Reader *reader)
   return is_own || InputStartsWith(reader->array.input, "MATLAB") ? "zyx" : "xyz";
 }
 
-static PetscErrorCode ReadValues(Reader *reader)
+static PetscErrorCode ReadValues(void *context)
 {
+  Reader *reader = context;
   const char *name = reader->array.input->name;
   hsize_t size[3];
 
   PetscFunctionBegin;
+  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  SubprocessLimitTime(SECONDS_TO_OPEN);
+  reader->file = OpenImage(reader->array.input);
   PetscCall(OpenDataset(reader));
   PetscCall(RequireCubes(reader));
+  SubprocessLimitTime(0);
   Require(H5Sget_simple_extent_dims(reader->space, size, NULL) == 3, DAMAGED, name);
   const PetscReal shape[3] = {(PetscReal)size[0], (PetscReal)size[1], (PetscReal)size[2]}, plane = shape[1] * shape[2];
   Require(plane <= MAX_PLANE_VALUES, "%s: a plane of the array has more than the limit of %g values", name,
@@ -148,22 +158,40 @@ static PetscErrorCode ReadValues(Reader *reader)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReadHdf5(const ParticleInput *input, Particle particle)
+static void ReadAndSend(void *context, FILE *answer)
 {
-  Reader reader = {.array.input = input, .dataset = H5I_INVALID_HID, .space = H5I_INVALID_HID};
-  H5E_auto2_t printer;
-  void *printer_context;
+  Reader *reader = context;
+
+  reader->failure = CallQuietly(ReadValues, reader);
+  (void)fwrite(reader, sizeof *reader, 1, answer);
+  if (!reader->failure.code) (void)fwrite(reader->array.cells, 1, reader->array.count, answer);
+}
+
+static PetscErrorCode Receive(FILE *answer, Reader *reader)
+{
+  const char *name = reader->array.input->name;
+  Reader sent;
 
   PetscFunctionBegin;
-  (void)H5Eget_auto2(H5E_DEFAULT, &printer, &printer_context);
-  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  reader.file = OpenImage(input);
-  const PetscErrorCode code = ReadValues(&reader);
-  (void)H5Sclose(reader.space);
-  (void)H5Dclose(reader.dataset);
-  (void)H5Fclose(reader.file);
-  (void)H5Eset_auto2(H5E_DEFAULT, printer, printer_context);
-  PetscCall(PetscFree(reader.slab));
-  PetscFunctionReturn(
-      VoxelArrayFinish(&reader.array, code, PhraseOf("the HDF5 dataset %.100s", reader.chosen.text), particle));
+  Require(fread(&sent, sizeof sent, 1, answer) == 1, DAMAGED, name);
+  Require(!sent.failure.code, "%s", sent.failure.message);
+  reader->chosen = sent.chosen;
+  reader->array = sent.array;
+  reader->array.cells = NULL;
+  PetscCall(PetscMalloc(sent.array.count, &reader->array.cells));
+  Require(fread(reader->array.cells, sent.array.count, 1, answer) == 1, DAMAGED, name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadHdf5(const ParticleInput *input, Particle particle)
+{
+  Reader reader = {.array.input = input};
+  Subprocess child;
+
+  PetscFunctionBegin;
+  PetscCall(SubprocessStart(ReadAndSend, &reader, &child));
+  const PetscErrorCode code = Receive(child.answer, &reader);
+  SubprocessEnd(&child);
+  const Phrase what = PhraseOf("the HDF5 dataset %.100s", reader.chosen.text);
+  PetscFunctionReturn(VoxelArrayFinish(&reader.array, code, what, particle));
 }

@@ -76,7 +76,8 @@ static PetscErrorCode ReadPermittivities(Reader *reader)
     if (!line->count) break;
     Require(ListLineNumbers(line, 0) == 2, AT_LINE "expected a permittivity, as (2.25,0.1)", HERE(line->input));
     PetscCall(MakeRoom(reader->value_count, sizeof *reader->values, &reader->value_room, &reader->values));
-    reader->values[reader->value_count++] = CMPLX(line->value[0], line->value[1] + 0.0); /* never a negative zero */
+    reader->values[reader->value_count++] =
+        PetscCMPLX(line->value[0], line->value[1] + 0.0); /* never a negative zero */
   }
   Require(reader->value_count == cells || reader->value_count == 9 * cells,
           "%s has %" PetscInt64_FMT " permittivities, but its %" PetscInt64_FMT " voxels need one each, or nine",

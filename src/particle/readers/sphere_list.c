@@ -100,7 +100,8 @@ static PetscErrorCode ReadSphere(const ParticleInput *input, const Rows *rows, G
   PetscCall(ListedDomain(input, rows, row, columns, &sphere->domain));
   if (!HasColumn(columns, LISTED_N) || input->options.materials == 1) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscReal n = ListedValue(rows, row, columns, LISTED_N) + columns->is_n_less_one;
-  PetscCall(OwnIndexToMaterial(input, CMPLX(n, ListedValue(rows, row, columns, LISTED_K)), particle, &sphere->domain));
+  PetscCall(
+      OwnIndexToMaterial(input, PetscCMPLX(n, ListedValue(rows, row, columns, LISTED_K)), particle, &sphere->domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
