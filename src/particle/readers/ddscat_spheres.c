@@ -95,6 +95,7 @@ PetscErrorCode ReadDdscatSpheres(const ParticleInput *input, Particle particle)
   Require(ListLineNumbers(&line, 0) < ROW_NUMBERS, AT_LINE "more spheres than the %d that the first line counts",
           HERE(input), count);
   PetscCall(NumberDomains(input->name, &seen, count, particle));
+  PetscCall(WarnOfNamedUnit(input));
   PetscCall(ClusterEnd(input, particle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

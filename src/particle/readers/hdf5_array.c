@@ -189,6 +189,7 @@ PetscErrorCode ReadHdf5(const ParticleInput *input, Particle particle)
   Subprocess child;
 
   PetscFunctionBegin;
+  (void)H5open(); /* here, since it may call MPI */
   PetscCall(SubprocessStart(ReadAndSend, &reader, &child));
   const PetscErrorCode code = Receive(child.answer, &reader);
   SubprocessEnd(&child);

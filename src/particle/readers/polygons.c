@@ -132,6 +132,7 @@ static PetscErrorCode MakeMesh(Polygons *mesh, const char *format, Particle part
             MAX_DOMAINS);
     NumberParts(mesh, particle);
   }
+  PetscCall(WarnOfNamedUnit(input));
   PetscCall(MeshCreate(input->name, mesh->count, (const PetscReal *)mesh->triangles,
                        by_parts ? mesh->triangle_parts : NULL, input->warnings, &particle->body));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -66,6 +66,9 @@ static inline PetscBool WantsParts(const ParticleInput *input) { return input->o
 /* For a file that has several `parts` which are meant as materials. Does nothing if they are told apart. */
 PetscErrorCode WarnOfOneMaterial(const ParticleInput *, const char *parts);
 
+/* For formats without a unit. Warns if one of the first lines names one all the same, unless -shape_unit is given. */
+PetscErrorCode WarnOfNamedUnit(const ParticleInput *);
+
 /* Makes room for item number `count` in a growing array. Takes the address of the array's pointer. */
 PetscErrorCode MakeRoom(GlobalIndex count, size_t item_bytes, GlobalIndex *room, void *pointer_address);
 
