@@ -9,7 +9,9 @@
 #define SLAB_VALUES 4e6 /* read at a time, in whole planes */
 #define MAX_PLANE_VALUES 1e8
 
-enum { SECONDS_TO_OPEN = 20 }; /* a damaged file can make HDF5 go round in circles */
+/* A damaged file can make HDF5 go round in circles. Finding a dataset may take this long, and longer in a large file.
+ */
+enum { SECONDS_TO_OPEN = 2, BYTES_A_SECOND = 1000000 };
 
 /* The signature comes first, or after a block of 512 bytes or a double of that, as in MATLAB's files. */
 PetscBool IsHdf5(const ParticleInput *input)
@@ -141,7 +143,7 @@ static PetscErrorCode ReadValues(void *context)
 
   PetscFunctionBegin;
   (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  SubprocessLimitTime(SECONDS_TO_OPEN);
+  SubprocessLimitTime(SECONDS_TO_OPEN + (int)(reader->array.input->size / BYTES_A_SECOND));
   reader->file = OpenImage(reader->array.input);
   PetscCall(OpenDataset(reader));
   PetscCall(RequireCubes(reader));
