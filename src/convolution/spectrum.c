@@ -1,6 +1,7 @@
 #include "convolution/spectrum.h"
 
 #include "convolution/engine/pipeline.h"
+#include "particle/fit.h"
 
 enum { SLOTS = 6, MOST_RADII = 1 << 15 };
 
@@ -15,6 +16,7 @@ typedef struct {
 typedef struct {
   Pipeline pipeline;
   const Kernel *kernel;
+  const Fitting *fit; /* or null */
   Radius *radii;
   Tensor *rows;
   SpectrumVisitor visit;
@@ -65,11 +67,14 @@ static void LoadLine(const Spectrum *spectrum, int orbit)
   for (int s = 0; s < SLOTS; s++)
     factor[s] = (SlotAxes[s][0] != SlotAxes[s][1] && SlotAxes[s][1] < levels ? -1 : 1) * (v && levels > 1 ? 2 : 1) *
                 (w && levels > 2 ? 2 : 1) * (kernel->depth_window ? kernel->depth_window[w] : 1);
-  for (int u = !orbit; u < size[0]; u++) {
+  for (int u = 0; u < size[0]; u++) {
     const PetscReal weight = (u ? 2 : 1) * (window ? window[u] : 1);
     Complex *sample = (Complex *)p->group.start + GroupOffset(p, orbit % GROUP_ORBITS, u);
-    Tensor g;
-    Evaluate(spectrum, (const int[]){u, v, w}, g);
+    const int offset[3] = {u, v, w};
+    const PetscReal detuning = spectrum->fit ? FitDetuningAt(spectrum->fit, offset) : 0;
+    Tensor g = {0};
+    if (u || orbit) Evaluate(spectrum, offset, g);
+    for (int a = 0; a < 3; a++) g[TensorSlot(a, a)] += detuning;
     for (int s = 0; s < SLOTS; s++) sample[s * p->group.field_stride * LANES] = weight * factor[s] * g[s];
   }
 }
@@ -96,7 +101,7 @@ PetscErrorCode VisitSpectrum(Sites sites, const Kernel *kernel, const Embedding 
 {
   const int *size = sites->size;
   const Slabs slabs = SpectrumSlabs(size, embedding, sites->rank, sites->ranks);
-  Spectrum spectrum = {.kernel = kernel, .visit = visit, .context = context};
+  Spectrum spectrum = {.kernel = kernel, .fit = sites->lattice->fit, .visit = visit, .context = context};
   Pipeline *p = &spectrum.pipeline;
 
   PetscFunctionBegin;

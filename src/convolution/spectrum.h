@@ -18,7 +18,8 @@ typedef struct {
    and for a sector that is even along the transformed axes. */
 typedef PetscErrorCode (*SpectrumVisitor)(void *context, int plane, int column, const Tensor rows[]);
 
-/* Collective. Visits each pencil of this rank's planes. Offsets that overlap on a circle add up. */
+/* Collective. Visits each pencil of this rank's planes. Offsets that overlap on a circle add up. On a fitted
+   lattice, the kernel is detuned. */
 PetscErrorCode VisitSpectrum(Sites, const Kernel *, const Embedding *, Scratch *, SpectrumVisitor, void *context);
 
 /* The scratch that it takes on a rank. */

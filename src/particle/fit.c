@@ -79,8 +79,8 @@ static uint64_t HashShape(Particle particle, const Ellipsoids *ellipsoids)
 
 static uint64_t HashFit(const Fitting *fit, const Ellipsoids *ellipsoids)
 {
-  uint64_t hash =
-      HashReals(HashShape(fit->particle, ellipsoids), 2, (const PetscReal[]){fit->spacing, fit->sharpening});
+  uint64_t hash = HashReals(HashShape(fit->particle, ellipsoids), 3,
+                            (const PetscReal[]){fit->spacing, fit->sharpening, fit->detuning});
 
   for (int domain = 0; domain < fit->particle->body.domains; domain++) hash = HashInteger(hash, fit->is_void[domain]);
   return hash;
@@ -121,6 +121,7 @@ PetscErrorCode FitVoxelize(Particle particle, const Grid *grid, const Resolution
   Fitting fit = {.particle = particle,
                  .spacing = grid->spacing,
                  .sharpening = wanted->sharpening,
+                 .detuning = wanted->detuning,
                  .across = particle->body.extent[0] / grid->spacing,
                  .volume = volume / pow(grid->spacing, 3)};
   BodySymmetry symmetry;

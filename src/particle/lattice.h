@@ -17,6 +17,7 @@ typedef struct {
   struct Particle_ *particle;     /* borrowed */
   PetscReal spacing;              /* the side of a voxel, in the unit of the particle's body */
   PetscReal sharpening;           /* from 0 to 1 */
+  PetscReal detuning;             /* as in particle/fit.h */
   PetscReal across, volume;       /* of the true shape, along x and in all, in voxels */
   PetscBool is_void[MAX_DOMAINS]; /* the domains that are left out */
   PetscBool mirror[3], turn[3];   /* of the true shape */
@@ -79,7 +80,7 @@ static inline PetscReal LatticeVolume(Lattice lattice)
 PetscBool LatticeHasMirror(Lattice, int axis);
 PetscBool LatticeHasQuarterTurn(Lattice, int axis);
 
-/* Equal for equal lattices, on any machine. Fitted ones must also have the same true shape and sharpening. */
+/* Equal for equal lattices, on any machine. Fitted ones must also have the same true shape, sharpening and detuning. */
 uint64_t LatticeHash(Lattice);
 
 /* As an ADDA geometry file, with a column of domains if there are several. The caller checks the stream's errors. */

@@ -61,6 +61,7 @@ typedef struct {
   PetscBool void_material[MAX_DOMAINS]; /* domains made of these alone are left out, and out of eq_radius */
   PetscBool fitted;                     /* asks for a fitted boundary, which a voxel list cannot have */
   PetscReal sharpening;                 /* of its shares, from 0 to 1 */
+  PetscReal detuning;                   /* of its kernel, as in particle/fit.h */
 } Resolution;
 
 /* Not collective. Gives a new lattice, and the side of its voxels in um. A fitted one borrows the particle. */

@@ -1,5 +1,6 @@
 #include "boundary/boundary.h"
 #include "boundary/geometry.h"
+#include "particle/fit.h"
 #include "particle/voxels.h"
 #include "support/particles.h"
 
@@ -157,6 +158,7 @@ static void DepolarizationAt(const Fitted *fitted, const PetscReal shares[], Pet
     const int offset[3] = {voxel[0] - walk.index[0], voxel[1] - walk.index[1], voxel[2] - walk.index[2]};
     Tensor g;
     InteractionEvaluate(interaction, 0, offset, g);
+    for (int a = 0; a < 3; a++) g[TensorSlot(a, a)] += FitDetuningAt(fitted->lattice->fit, offset);
     for (int slot = 0; slot < 6; slot++) result[slot] -= shares[PlaceInBox(fitted->lattice, walk.index)] * g[slot];
   }
   for (int slot = 0; slot < 6; slot++) result[slot] /= 4 * PETSC_PI;
@@ -169,7 +171,8 @@ static void UniformPolarizationGetsItsExactField(void **state PETSC_UNUSED)
 
   for (int kind = 0; kind < 4; kind++) {
     Particle rod = ShapeParticle((NamedShape){"ellipsoid", {{"-shape_radii", "1,2,1"}}});
-    Fitted fitted = Fit(rod, (Resolution){.grid = 5 + kind / 2, .sharpening = kind / 2}, kind % 2, Glass);
+    Fitted fitted =
+        Fit(rod, (Resolution){.grid = 5 + kind / 2, .sharpening = kind / 2, .detuning = kind - 1}, kind % 2, Glass);
     PetscReal *shares = AllShares(&fitted);
     for (PetscInt cell = 0; cell < fitted.sectors->cells; cell += 3) {
       Tensor found;
