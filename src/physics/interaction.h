@@ -14,6 +14,13 @@ static inline void TensorTimes(const Tensor t, const Phasor x, Phasor y)
     y[a] = t[TensorSlot(a, 0)] * x[0] + t[TensorSlot(a, 1)] * x[1] + t[TensorSlot(a, 2)] * x[2];
 }
 
+/* The root mean square of its singular values. */
+static inline PetscReal TensorSize(const Tensor t)
+{
+  const PetscReal diagonal = AbsSquared(t[0]) + AbsSquared(t[3]) + AbsSquared(t[5]);
+  return sqrt((diagonal + 2 * (AbsSquared(t[1]) + AbsSquared(t[2]) + AbsSquared(t[4]))) / 3);
+}
+
 static inline void TensorInvert(const Tensor t, Tensor inverse)
 {
   const PetscScalar xx = t[0], xy = t[1], xz = t[2], yy = t[3], yz = t[4], zz = t[5];

@@ -2,7 +2,7 @@
 
 /* A row or column of a block: a component at a place outwards from the centre along V (with one level) and W. */
 typedef struct Row_ {
-  int component;
+  int component, place;
   int twice[2];     /* its coordinates in half voxels */
   int parity[2];    /* +1 or -1 */
   PetscReal images; /* how many voxels it stands for: none, if it is odd across a plane that it lies on */
@@ -12,7 +12,7 @@ static Row RowOf(const Blocks *blocks, int parity, int number)
 {
   const int rows = blocks->order / 3, across = rows / ((blocks->size[2] + 1) / 2);
   const int outwards[] = {number % rows % across, number % rows / across};
-  Row row = {.component = number / rows, .parity = {1, 1}, .images = 1};
+  Row row = {.component = number / rows, .place = number % rows, .parity = {1, 1}, .images = 1};
 
   for (int a = blocks->levels == 1 ? 1 : 2; a < 3; a++) {
     const int odd = (parity >> (a - blocks->levels) & 1) != (row.component == a);
@@ -52,9 +52,13 @@ static PetscErrorCode InvertBlock(const Blocks *blocks, int parity, const Tensor
 
   PetscFunctionBegin;
   for (size_t j = 0; j < (size_t)order; j++) {
-    for (size_t i = 0; i <= j; i++)
+    for (size_t i = 0; i <= j; i++) {
       matrix[i + order * j] = -rows[i].images * rows[j].images * Coupling(blocks, spectrum, &rows[i], &rows[j]);
-    matrix[j + order * j] += rows[j].images > 0 ? rows[j].images * blocks->diagonal[rows[j].component] : 1;
+      if (rows[i].place == rows[j].place && rows[i].images > 0)
+        matrix[i + order * j] +=
+            rows[j].images * blocks->own[rows[j].place][TensorSlot(rows[i].component, rows[j].component)];
+    }
+    if (rows[j].images == 0) matrix[j + order * j] = 1;
   }
   LAPACKsytrf_("U", &order, matrix, &order, blocks->pivots, blocks->work, &room, &info);
   if (!info) LAPACKsytri_("U", &order, matrix, &order, blocks->pivots, blocks->work, &info);
@@ -65,24 +69,26 @@ static PetscErrorCode InvertBlock(const Blocks *blocks, int parity, const Tensor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void InvertTensor(const Phasor diagonal, const Tensor g, Tensor inverse)
+static void InvertTensor(const Tensor own, const Tensor g, Tensor inverse)
 {
-  TensorInvert((Tensor){diagonal[0] - g[0], -g[1], -g[2], diagonal[1] - g[3], -g[4], diagonal[2] - g[5]}, inverse);
+  Tensor difference;
+  for (int s = 0; s < 6; s++) difference[s] = own[s] - g[s];
+  TensorInvert(difference, inverse);
 }
 
 PetscErrorCode BlocksInvert(void *context, int parity, const Tensor spectrum[], PetscScalar entries[])
 {
   const Blocks *blocks = context;
   if (blocks->levels < 3) return InvertBlock(blocks, parity, spectrum, entries);
-  for (size_t f = 0; f < (size_t)blocks->frequencies; f++) InvertTensor(blocks->diagonal, spectrum[f], entries + 6 * f);
+  for (size_t f = 0; f < (size_t)blocks->frequencies; f++) InvertTensor(blocks->own[0], spectrum[f], entries + 6 * f);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode BlocksCreate(const int size[3], const Embedding *embedding, const Phasor diagonal, Blocks *blocks)
+PetscErrorCode BlocksCreate(const int size[3], const Embedding *embedding, const Tensor own[], Blocks *blocks)
 {
   PetscFunctionBegin;
-  *blocks = (Blocks){.levels = embedding->levels, .frequencies = embedding->circle[2] / 2 + 1};
-  for (int a = 0; a < 3; a++) blocks->size[a] = size[a], blocks->diagonal[a] = diagonal[a];
+  *blocks = (Blocks){.levels = embedding->levels, .frequencies = embedding->circle[2] / 2 + 1, .own = own};
+  for (int a = 0; a < 3; a++) blocks->size[a] = size[a];
   if (blocks->levels == 3) PetscFunctionReturn(PETSC_SUCCESS);
   const int order = 3 * ((size[2] + 1) / 2) * (blocks->levels == 1 ? (size[1] + 1) / 2 : 1);
   const int rows = order * (MAX_SECTORS >> blocks->levels);

@@ -8,14 +8,14 @@
 typedef struct {
   int levels, size[3]; /* the box along U, V and W */
   int frequencies;     /* of W, with three levels */
-  Phasor diagonal;     /* 1/alpha along U, V and W */
+  const Tensor *own;   /* 1/alpha at each place of a profile, in the axes U, V and W; borrowed */
   PetscBLASInt order, room;
   PetscScalar *matrix, *work;
   PetscBLASInt *pivots;
   struct Row_ *rows; /* of the block of each parity */
 } Blocks;
 
-PetscErrorCode BlocksCreate(const int size[3], const Embedding *, const Phasor diagonal, Blocks *);
+PetscErrorCode BlocksCreate(const int size[3], const Embedding *, const Tensor own[], Blocks *);
 PetscErrorCode BlocksDestroy(Blocks *);
 
 /* A SymbolMaker whose context is the Blocks. */

@@ -1,15 +1,22 @@
 #include "precond/circulant.h"
 
 #include "precond/blocks.h"
+#include "precond/profile.h"
+#include "precond/voxelwise.h"
 #include "precond/window.h"
+
+static const PetscReal EMPTY = 1e9; /* 1/alpha where the circles hold no matter */
+static const PetscReal ALIKE = 1.1; /* a voxel whose tensor is within this factor of the typical one counts fully */
 
 typedef struct {
   Sectors sectors;
   CirculantForm form;
   const Interaction *interaction;
   PetscReal kd;
-  Phasor diagonal; /* along U, V and W */
+  Tensor *own; /* 1/alpha at each place of the profile, in the axes U, V and W */
   Scaling scaling;
+  CellScale *cell_scale; /* these two only with a Response */
+  VoxelTerms rest;
   Convolution convolution;
   int sector;
 } Circulant;
@@ -22,6 +29,22 @@ int CommonestDomain(Lattice lattice)
   return commonest;
 }
 
+int MainDomain(Lattice lattice, const Dipoles *dipoles, PetscBool has_response)
+{
+  int main_domain = CommonestDomain(lattice);
+  PetscReal most = 0;
+
+  for (int d = 0; d < lattice->domains && has_response; d++)
+    for (int c = 0; c < 3; c++) {
+      const PetscReal contrast = 4 * M_PI * cabs(Susceptibility(dipoles->index[d][c]));
+      const PetscReal strength = (PetscReal)lattice->domain_sites[d] * contrast / (contrast + 3);
+      if (strength > most) most = strength, main_domain = d;
+    }
+  return main_domain;
+}
+
+static int LevelsOf(const Circulant *circulant) { return circulant->form.convolution.embedding.levels; }
+
 /* Other materials are scaled so that their voxels' own terms are as large as the commonest one's. */
 static void ChooseMaterial(Circulant *circulant, const Dipoles *dipoles, const Wave *wave)
 {
@@ -32,29 +55,63 @@ static void ChooseMaterial(Circulant *circulant, const Dipoles *dipoles, const W
     const int c = sites->axis[a];
     PetscScalar m = commonest[c];
     for (int other = 0; m == 1 && other < 3; other++) m = commonest[other];
-    circulant->diagonal[a] = PolarizabilityInverse(dipoles->polarizability, m, dipoles->kd, wave, c);
+    const PetscScalar diagonal = PolarizabilityInverse(dipoles->polarizability, m, dipoles->kd, wave, c);
     for (int d = 0; d < sites->lattice->domains; d++)
       if (dipoles->index[d][c] != 1)
         circulant->scaling.scale[d][c] =
-            sqrt(cabs(circulant->diagonal[a]) /
+            sqrt(cabs(diagonal) /
                  cabs(PolarizabilityInverse(dipoles->polarizability, dipoles->index[d][c], dipoles->kd, wave, c)));
-    circulant->diagonal[a] -= 4 * M_PI * I * circulant->form.damping;
+    for (int place = 0; place < ProfilePlaces(sites->size, LevelsOf(circulant)); place++)
+      circulant->own[place][TensorSlot(a, a)] = diagonal - 4 * M_PI * I * circulant->form.damping;
   }
 }
 
-static void AddOwnTerms(const void *context, size_t first, size_t end, const Phasor x[], Phasor y[])
+static void FillPlace(const Circulant *circulant, const CellResponse *typical, Tensor own)
 {
-  const struct Response_ *response = context;
+  Sites sites = circulant->sectors->sites;
 
-  for (size_t i = first; i < end; i++) {
-    const CellResponse *cell = &response->cell[i];
-    Tensor inverse;
-    Phasor own;
-    if (cell->share == 1) continue;
-    TensorInvert(cell->tensor, inverse);
-    TensorTimes(inverse, x[i], own);
-    for (int c = 0; c < 3; c++) y[i][c] += (1 - cell->share) * own[c];
+  for (int a = 0; a < 3; a++) {
+    own[TensorSlot(a, a)] = EMPTY;
+    if (!(typical->axes >> sites->axis[a] & 1)) continue;
+    for (int b = a; b < 3; b++)
+      own[TensorSlot(a, b)] = typical->tensor[TensorSlot(sites->axis[a], sites->axis[b])] / typical->share;
+    own[TensorSlot(a, a)] -= 4 * M_PI * I * circulant->form.damping / typical->share + sites->response->self_term;
   }
+}
+
+/* A weak voxel is coupled to the circles in proportion to its polarizability. Returns the part of it that they do not
+   cover, which is left to its own inverse. */
+static PetscReal CoupleCell(const CellResponse *cell, const CellResponse *typical, CellScale *scale)
+{
+  scale->axes &= typical->axes;
+  if (!scale->axes) return 1;
+  const PetscReal ratio = TensorSize(typical->tensor) / TensorSize(cell->tensor);
+  const PetscReal coupling = fmin(1, ALIKE * ratio), covered = fmin(coupling, ALIKE / ratio);
+  scale->root *= coupling / typical->share;
+  return scale->axes == cell->axes ? 1 - covered * cell->share / typical->share : 1;
+}
+
+static PetscErrorCode FollowResponse(Circulant *circulant, const Dipoles *dipoles)
+{
+  Sectors sectors = circulant->sectors;
+  Response response = sectors->sites->response;
+  const int levels = LevelsOf(circulant), places = ProfilePlaces(sectors->sites->size, levels);
+  CellResponse *profile;
+  PetscReal *rest;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(places, &profile, sectors->cells, &rest));
+  PetscCall(PetscMalloc1(sectors->cells, &circulant->cell_scale));
+  PetscCall(FindProfile(sectors, levels, MainDomain(sectors->sites->lattice, dipoles, PETSC_TRUE), profile));
+  for (int place = 0; place < places; place++) FillPlace(circulant, &profile[place], circulant->own[place]);
+  for (PetscInt i = 0; i < sectors->cells; i++) {
+    circulant->cell_scale[i] = response->scale[i];
+    rest[i] = CoupleCell(&response->cell[i], &profile[ProfilePlaceOf(sectors, levels, i)], &circulant->cell_scale[i]);
+  }
+  circulant->scaling.cell_scale = circulant->cell_scale;
+  PetscCall(VoxelTermsCreate(response, rest, &circulant->rest));
+  PetscCall(PetscFree2(profile, rest));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode InvertBlocks(Circulant *circulant)
@@ -69,7 +126,7 @@ static PetscErrorCode InvertBlocks(Circulant *circulant)
   PetscCall(PetscLogEventRegister("SundogBlocks", PC_CLASSID, &event));
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   PetscCall(WindowCreate(sites, embedding->levels, circulant->form.shape_window, &window));
-  PetscCall(BlocksCreate(sites->size, embedding, circulant->diagonal, &blocks));
+  PetscCall(BlocksCreate(sites->size, embedding, circulant->own, &blocks));
   const Kernel kernel = {circulant->interaction, circulant->kd, WindowRow, &window, window.depth};
   PetscCall(ConvolutionsPrepare(1, &circulant->convolution, circulant->sector, &kernel, BlocksInvert, &blocks));
   PetscCall(BlocksDestroy(&blocks));
@@ -111,6 +168,7 @@ static PetscErrorCode PCApply_Circulant(PC pc, Vec x, Vec y)
   PetscCall(PCShellGetContext(pc, &circulant));
   PetscCall(CirculantSetSector(pc, circulant->sector));
   PetscCall(ConvolutionApply(circulant->convolution, circulant->sector, &circulant->scaling, x, y));
+  if (circulant->sectors->sites->response) PetscCall(VoxelTermsAdd(&circulant->rest, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,6 +202,9 @@ static PetscErrorCode PCDestroy_Circulant(PC pc)
   PetscFunctionBegin;
   PetscCall(PCShellGetContext(pc, &circulant));
   PetscCall(ConvolutionDestroy(&circulant->convolution));
+  PetscCall(VoxelTermsDestroy(&circulant->rest));
+  PetscCall(PetscFree(circulant->cell_scale));
+  PetscCall(PetscFree(circulant->own));
   PetscCall(PetscFree(circulant));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,7 +212,6 @@ static PetscErrorCode PCDestroy_Circulant(PC pc)
 PetscErrorCode CirculantInstall(PC pc, Sectors sectors, const Dipoles *dipoles, const Wave *wave,
                                 const CirculantForm *form)
 {
-  Response response = sectors->sites->response;
   Circulant *circulant;
 
   PetscFunctionBegin;
@@ -164,9 +224,9 @@ PetscErrorCode CirculantInstall(PC pc, Sectors sectors, const Dipoles *dipoles, 
   PetscCall(PCShellSetApply(pc, PCApply_Circulant));
   PetscCall(PCShellSetApplyTranspose(pc, PCApply_Circulant));
   PetscCall(PCShellSetView(pc, PCView_Circulant));
-  ChooseMaterial(circulant, dipoles, wave);
-  if (response)
-    circulant->scaling = (Scaling){.cell_scale = response->scale, .add_diagonal = AddOwnTerms, .context = response};
+  PetscCall(PetscCalloc1(ProfilePlaces(sectors->sites->size, LevelsOf(circulant)), &circulant->own));
+  if (sectors->sites->response) PetscCall(FollowResponse(circulant, dipoles));
+  else ChooseMaterial(circulant, dipoles, wave);
   PetscCall(ConvolutionCreate(sectors, &form->convolution, &circulant->convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

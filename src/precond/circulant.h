@@ -1,7 +1,7 @@
 /* The circulant preconditioners of Groth, Polimeridis and White, and their padded forms, as a PCShell.
 
    Green's tensor is weighted by a window and folded onto a circle along each of the box's `levels` longest axes. The
-   commonest material fills the circles. The inverse of that system, restricted to the particle, is complex symmetric.
+   main material fills the circles. The inverse of that system, restricted to the particle, is complex symmetric.
  */
 #pragma once
 
@@ -27,3 +27,6 @@ PetscErrorCode CirculantUseDouble(PC);
 void CirculantDescribe(const CirculantForm *, char text[], size_t size);
 
 int CommonestDomain(Lattice);
+/* Whose material fills the circles: the commonest, or for voxels with tensors of their own the most polarizable in all.
+ */
+int MainDomain(Lattice, const Dipoles *, PetscBool has_response);

@@ -36,6 +36,16 @@ static PetscReal IndependentWaves(const int size[3], PetscReal kd, PetscReal tol
   return orders[0] * (orders[1] + orders[2]);
 }
 
+static PetscBool HasSeveralIndices(Lattice lattice, const Dipoles *dipoles)
+{
+  const PetscScalar first = dipoles->index[CommonestDomain(lattice)][0];
+
+  for (int d = 0; d < lattice->domains; d++)
+    for (int c = 0; c < 3; c++)
+      if (LatticeHasDomain(lattice, d) && dipoles->index[d][c] != first) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscReal tolerance, int ranks, Survey *survey)
 {
   Lattice lattice = problem->lattice;
@@ -51,6 +61,8 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
   PetscCall(CountOrbits(lattice, ranks, &extent->orbits, &survey->most_sites));
   survey->filling = survey->sites / extent->size[0] / extent->size[1] / extent->size[2];
   survey->mixture = lattice->domain_sites[CommonestDomain(lattice)] < lattice->sites;
+  survey->has_response = HasResponse(problem);
+  survey->uneven = survey->has_response && HasSeveralIndices(lattice, dipoles);
   const PetscReal half_length = 0.5 * dipoles->kd * extent->size[0];
   for (int d = 0; d < lattice->domains; d++)
     for (int c = 0; c < 3 && LatticeHasDomain(lattice, d); c++) {

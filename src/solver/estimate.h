@@ -11,6 +11,8 @@ typedef struct {
   GlobalIndex most_sites;   /* on one rank */
   PetscReal contrast;       /* the largest |m - 1| */
   PetscBool mixture;        /* of materials */
+  PetscBool has_response;   /* voxels have tensors of their own */
+  PetscBool uneven;         /* and those are of several materials, or of an anisotropic one */
   PetscReal guided_phase;   /* the most that a wave gains over the host along half the box */
   PetscReal steps;          /* of one sector, without a preconditioner */
   PetscReal wave_steps;     /* the part of them that is due to the size */

@@ -5,15 +5,17 @@
 #include "krylov/cocg.h"
 #include "layout/cell_response.h"
 #include "operator/operator.h"
+#include "precond/voxelwise.h"
 #include "precond/window.h"
 #include "solver/estimate.h"
 
-static const PetscReal MOST_BASIS_BYTES = 2e9; /* a rank */
+static const PetscReal MOST_BASIS_BYTES = 2e9;     /* a rank */
+static const PetscReal FITTED_METAL_DAMPING = 0.1; /* more than on a staircase */
 static const PetscReal MOST_SINGLE_STEPS = 200, MOST_SINGLE_PHASE = 45, LEAST_SINGLE_TOLERANCE = 1e-6;
 
 typedef struct {
   CirculantForm form;
-  PetscBool mixed;
+  PetscBool voxelwise, mixed;
   PetscReal bytes, setup_bytes, block_bytes, cycles;
 } Candidate;
 
@@ -34,11 +36,24 @@ static PetscReal Damping(PetscScalar m, const int size[3])
 }
 
 /* COCG steers by the unpreconditioned residual, so rounding costs it no accuracy, and steps only in a long solve or
-   among many sharp resonances. */
+   among many sharp resonances. On a fitted lattice a high contrast makes a solve long without such resonances. */
 static PetscBool MayUseSingle(Solver solver, const Survey *survey, int levels)
 {
-  return IsType(solver->ksp, KSPCOCG) && ExpectedSteps(survey, levels) < MOST_SINGLE_STEPS &&
+  const PetscReal sensitive = survey->has_response ? survey->wave_steps / survey->steps : 1;
+  return IsType(solver->ksp, KSPCOCG) && sensitive * ExpectedSteps(survey, levels) < MOST_SINGLE_STEPS &&
          survey->guided_phase < MOST_SINGLE_PHASE;
+}
+
+static PetscReal DampingOf(const Survey *survey, const Phasor index)
+{
+  PetscReal damping = 0;
+
+  for (int c = 0; c < 3; c++) {
+    const PetscBool is_metal = creal(index[c] * index[c]) < 0;
+    damping = fmax(damping, Damping(index[c], survey->extent.size) +
+                                (survey->has_response && is_metal ? FITTED_METAL_DAMPING : 0));
+  }
+  return damping;
 }
 
 static CirculantForm FormOf(Solver solver, const Problem *problem, const Survey *survey, int levels)
@@ -47,15 +62,15 @@ static CirculantForm FormOf(Solver solver, const Problem *problem, const Survey 
   /* A wider circle pays where waves cross the particle as they do the circles. */
   const PetscBool wide = levels == 3 && !survey->mixture && 2 * survey->wave_steps > survey->steps;
   const PetscReal padding = settings->padding > 0 ? settings->padding : wide ? 2 : 1.5;
-  const PetscScalar *index = problem->dipoles.index[CommonestDomain(problem->lattice)];
+  const PetscScalar *index =
+      problem->dipoles.index[MainDomain(problem->lattice, &problem->dipoles, survey->has_response)];
   CirculantForm form = {.convolution.embedding.levels = levels, .damping = settings->damping};
 
   for (int a = 0; a < levels; a++) {
     const int size = survey->extent.size[a];
     form.convolution.embedding.circle[a] = padding > 1 ? CheapCircle(size, (int)ceil(padding * (size - 1)) + 1) : size;
   }
-  for (int c = 0; c < 3 && settings->damping < 0; c++)
-    form.damping = fmax(form.damping, Damping(index[c], survey->extent.size));
+  if (settings->damping < 0) form.damping = DampingOf(survey, index);
   form.convolution.single = settings->precision == PRECISION_AUTO ? MayUseSingle(solver, survey, levels)
                                                                   : settings->precision == PRECISION_SINGLE;
   form.shape_window = settings->window == WINDOW_AUTO ? levels == 3 && survey->filling > 0.3 && padding > 1
@@ -75,6 +90,18 @@ static PetscReal KrylovBytes(KSP ksp, PetscReal steps, PetscReal vector_bytes, i
          2.0 * ranks * sizeof(PetscScalar) * PetscSqr((PetscReal)restart);
 }
 
+/* The Response, and what a preconditioner keeps for each voxel. Of one material, it inverts those near the surface
+ * alone. */
+static PetscReal TensorBytes(Lattice lattice, const Survey *survey, const Candidate *candidate, PetscReal cells)
+{
+  const PetscReal near_surface = 2.5 * (1 - LatticeVolume(lattice) / survey->sites);
+  const PetscReal terms = cells * sizeof(VoxelTerm) * (survey->uneven ? 1 : fmin(1, near_surface));
+  const PetscReal response = ResponseBytes(survey->sites, cells);
+
+  if (candidate->form.convolution.embedding.levels) return response + terms + cells * sizeof(CellScale);
+  return response + (candidate->voxelwise ? terms : 0);
+}
+
 static Candidate Consider(Solver solver, const Problem *problem, const Survey *survey, int levels)
 {
   const Extent *extent = &survey->extent;
@@ -87,14 +114,16 @@ static Candidate Consider(Solver solver, const Problem *problem, const Survey *s
 
   candidate.mixed = !solver->settings.exact_products && MayUseSingle(solver, survey, levels) &&
                     SolverTolerance(solver) >= LEAST_SINGLE_TOLERANCE;
+  candidate.voxelwise = !levels && solver->settings.precondition && survey->uneven;
   candidate.cycles = ExpectedCycles(survey, &candidate.form, candidate.mixed);
   candidate.block_bytes = inverse.symbol_bytes * BlockSets(survey, levels) +
                           (levels < 3 ? PetscSqr(inverse.order) * 1.5 * sizeof(PetscScalar) * extent->ranks : 0);
   const BoundaryCost boundary = problem->lattice->fit ? BoundaryForecast(problem->lattice, extent) : (BoundaryCost){0};
   const PetscReal layout = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell);
-  const PetscReal lasting =
-      layout + boundary.lasting_bytes + (HasResponse(problem) ? ResponseBytes(survey->sites, cells) : 0) +
-      (candidate.mixed ? 1.5 : 1) * (matrix.symbol_bytes + matrix.stage_bytes) + inverse.stage_bytes;
+  const PetscReal lasting = layout + boundary.lasting_bytes +
+                            (survey->has_response ? TensorBytes(problem->lattice, survey, &candidate, cells) : 0) +
+                            (candidate.mixed ? 1.5 : 1) * (matrix.symbol_bytes + matrix.stage_bytes) +
+                            inverse.stage_bytes;
   const PetscReal inverting =
       inverse.prepare_bytes + (candidate.form.shape_window ? extent->ranks * ShadowBytes(extent->size) : 0);
   const PetscReal scratch = fmax(fmax(matrix.scratch_bytes, inverse.scratch_bytes), levels < 3 ? inverting : 0);
@@ -151,6 +180,7 @@ static PetscErrorCode Describe(Solver solver, const Method *method, SolverPlan *
   PetscFunctionBegin;
   PetscCall(KSPGetType(solver->ksp, &type));
   if (plan->levels) CirculantDescribe(&method->form, preconditioner, sizeof preconditioner);
+  if (method->voxelwise) (void)snprintf(preconditioner, sizeof preconditioner, "each voxel's own inverse");
   if (method->mirrors)
     (void)snprintf(sectors, sizeof sectors, ", %d mirror sectors (%s%s%s)", 1 << CountBits(method->mirrors),
                    plan->mirror[0] ? "x" : "", plan->mirror[1] ? "y" : "", plan->mirror[2] ? "z" : "");
@@ -190,10 +220,11 @@ PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Me
   const PetscReal pair_bytes = sizeof(Phasor) * survey.sites; /* two fields in single precision */
   const PetscReal spare = problem->spare_bytes > 0 ? problem->spare_bytes - chosen->bytes : INFINITY;
   const PetscReal room = fmin(MOST_BASIS_BYTES * ranks, 0.5 * spare);
-  *method = (Method){survey.extent.mirrors, chosen->form, chosen->mixed,
+  *method = (Method){survey.extent.mirrors, chosen->form, chosen->voxelwise, chosen->mixed,
                      .basis_capacity = (int)fmax(0, fmin(survey.basis_rank, room / pair_bytes))};
   method->may_double = plan->levels && chosen->form.convolution.single && settings->precision == PRECISION_AUTO &&
                        chosen->block_bytes < 0.4 * spare;
+  method->contrast_steps = survey.has_response ? survey.steps - survey.wave_steps : 0;
   plan->bytes = chosen->bytes + method->basis_capacity * pair_bytes;
   plan->setup_bytes = chosen->setup_bytes;
   plan->block_bytes = chosen->block_bytes;

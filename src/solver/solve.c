@@ -7,7 +7,8 @@
 enum { MOST_ROUNDS = 5 }; /* of the KSP on what its last round left */
 
 /* Rounding does COCG no harm on an easy problem, but can stall it on a hard one. From the first number of steps on,
-   single precision is given up if the solve is not on course to end within the second. */
+   single precision is given up if the solve is not on course to end within the second, plus three times the steps that
+   the contrast explains. */
 enum { SINGLE_TRIAL = 150, SINGLE_LIMIT = 500 };
 
 /* A round aims below the goal by these factors: to leave room for the error of products in single precision, and more
@@ -104,7 +105,8 @@ PetscErrorCode TestConvergence(KSP ksp, PetscInt step, PetscReal norm, KSPConver
   progress->done = (progress->sector + (part > 0 ? PetscMin(part, 1) : 0)) / progress->sectors;
   if (solver->monitor) PetscCall(solver->monitor(solver, progress, solver->monitor_context, &solve->outcome->stopped));
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscBool slow = UsesSingle(solver) && step >= SINGLE_TRIAL && part * SINGLE_LIMIT < (PetscReal)step;
+  const PetscReal limit = SINGLE_LIMIT + 3 * solver->method.contrast_steps;
+  const PetscBool slow = UsesSingle(solver) && step >= SINGLE_TRIAL && part * limit < (PetscReal)step;
   solve->too_hard |= slow;
   if (slow || solve->outcome->stopped) *reason = KSP_DIVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);

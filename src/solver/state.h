@@ -18,10 +18,12 @@ typedef struct {
 /* How a problem is solved. */
 typedef struct {
   int mirrors;
-  CirculantForm form;   /* of 0 levels if there is no preconditioner */
+  CirculantForm form;   /* of 0 levels if there is no circulant */
+  PetscBool voxelwise;  /* without a circulant, each voxel's own tensor is inverted */
   PetscBool mixed;      /* the first round on each sector has its products in single precision */
   PetscBool may_double; /* the preconditioner is in single precision only while that serves */
   int basis_capacity;
+  PetscReal contrast_steps; /* of a sector, which are expected in any precision */
 } Method;
 
 struct Solver_ {
