@@ -167,10 +167,12 @@ run-debug:
 	@$(MAKE) demo $(DEBUG_SETTINGS)
 	@$(MAKE) test $(DEBUG_SETTINGS) TIMEOUT=$(or $(TIMEOUT),900)
 
+# Working trees that share a chroot each have a build folder in it.
 test-debian:
 	$(call install_missing,debootstrap)
 	@MIRROR=$(call quote,$(MIRROR)) tests/debian/run $(RELEASE) $(call quote,$(CHROOTS)/$(RELEASE)) \
-	  make $(GOALS) BUILD=/build WERROR=1 JOBS=$(JOBS) TESTS=$(call quote,$(TESTS)) TIMEOUT=$(TIMEOUT)
+	  make $(GOALS) BUILD=/build/$$(pwd | cksum | cut -d ' ' -f 1) WERROR=1 JOBS=$(JOBS) \
+	  TESTS=$(call quote,$(TESTS)) TIMEOUT=$(TIMEOUT)
 
 test-slurm:
 	$(call install_missing,$(DEBIAN_TEST) slurm-wlm munge)
