@@ -64,6 +64,38 @@ static PetscErrorCode MatMult_Dipoles(Mat mat, Vec x, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode OperatorApplyOwnTerms(Mat mat, Vec x, Vec y)
+{
+  const PetscScalar *from;
+  PetscScalar *to;
+  Operator *op;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(mat, &op));
+  PetscCall(VecGetArrayRead(x, &from));
+  PetscCall(VecGetArrayWrite(y, &to));
+  PetscCall(PetscArrayzero(to, 3 * op->sectors->cells));
+  AddOwnTerms(op->response, 0, op->sectors->cells, (const Phasor *)from, (Phasor *)to);
+  PetscCall(VecRestoreArrayWrite(y, &to));
+  PetscCall(VecRestoreArrayRead(x, &from));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The log counts it as the product that it is. */
+PetscErrorCode OperatorApplyCoupling(Mat mat, Convolution coupling, Vec x, Vec y)
+{
+  Operator *op;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(mat, &op));
+  const Operator whole = *op;
+  op->coupling[0] = op->coupling[1] = coupling;
+  op->scaling.add_diagonal = NULL;
+  const PetscErrorCode code = MatMult(mat, x, y);
+  *op = whole;
+  PetscFunctionReturn(code);
+}
+
 static PetscErrorCode MatView_Dipoles(Mat mat, PetscViewer viewer)
 {
   Operator *op;

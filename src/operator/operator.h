@@ -21,6 +21,10 @@ PetscErrorCode OperatorTakeField(Mat, Vec);
 PetscErrorCode OperatorTakeMoments(Mat, Vec);
 PetscErrorCode OperatorGiveMoments(Mat, Vec);
 
+/* The matrix's two parts, where the sites have a Response: the cells' own terms, and the coupling at any kd. */
+PetscErrorCode OperatorApplyOwnTerms(Mat, Vec x, Vec y);
+PetscErrorCode OperatorApplyCoupling(Mat, Convolution, Vec x, Vec y);
+
 /* The embedding of a box (along U, V and W) in which no offsets overlap. */
 ConvolutionForm OperatorForm(const int size[3]);
 

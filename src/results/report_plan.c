@@ -76,7 +76,7 @@ static Phrase Ladder(const Subject *subject)
 static Phrase Method(const Subject *subject)
 {
   const Forecast *forecast = FinestForecast(subject->record->schedule, subject->point);
-  return PhraseOf("%s%s", forecast->solver.method,
+  return PhraseOf("%s%s%s", forecast->solver.method, forecast->solver.spectral ? ", one basis for the sweep" : "",
                   forecast->quarter_turn ? "; Y follows from X by a quarter turn" : "");
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/phrase.h"
+#include "run/bands.h"
 #include "run/neighbours.h"
 
 #define CODE_BYTES 5e6    /* of libraries, which each rank first touches while solving */
@@ -85,7 +86,7 @@ static PetscReal BatchBytes(const Schedule *schedule, int point, int grid)
 /* The solutions of earlier points, which a group holds even while its solver is set up. */
 static PetscReal NeighbourBytes(const Schedule *schedule, int point)
 {
-  return HasNeighbours(schedule, point) ? NEIGHBOURS * BatchBytes(schedule, point, 0) : 0;
+  return StartsFromNeighbours(schedule, point) ? NEIGHBOURS * BatchBytes(schedule, point, 0) : 0;
 }
 
 static PetscReal FieldBytes(const Description *description, const GridPlan *grid, int ranks)
@@ -111,14 +112,15 @@ PetscErrorCode ForecastGrid(const Schedule *schedule, int point, int grid, Petsc
 {
   Forecast *forecast = ForecastOf(schedule, point, grid);
   const int ranks = schedule->ranks / schedule->groups;
-  const PetscReal own = OwnBytes(schedule, point, grid, ranks);
   Problem problem;
 
   PetscFunctionBegin;
-  forecast->spare_bytes = room > 0 ? fmax(1, room - own) : 0;
+  forecast->solver.spectral = PETSC_FALSE; /* so that there is room for the neighbours, should they be needed */
+  forecast->spare_bytes = room > 0 ? fmax(1, room - OwnBytes(schedule, point, grid, ranks)) : 0;
   PetscCall(ScheduleProblem(schedule, point, grid, &problem));
   PetscCall(SolverForecast(schedule->solver, &problem, ranks, &forecast->solver));
-  forecast->bytes = fmax(own + forecast->solver.bytes, NeighbourBytes(schedule, point) + forecast->solver.setup_bytes);
+  forecast->bytes = fmax(OwnBytes(schedule, point, grid, ranks) + forecast->solver.bytes,
+                         NeighbourBytes(schedule, point) + forecast->solver.setup_bytes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

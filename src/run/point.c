@@ -4,6 +4,7 @@
 
 #include "experiment/extrapolate.h"
 #include "run/accuracy.h"
+#include "run/bands.h"
 #include "run/checkpoints.h"
 
 typedef struct {
@@ -201,7 +202,7 @@ static PetscErrorCode FinishPoint(PointWork *work)
   if (plan->description->extrapolate) Extrapolate(plan, &plan->point[state->point], state->result);
   state->result->finished = PETSC_TRUE;
   if (runner->group.team_rank && plan->points > 1) PetscCall(ResultDestroyArrays(state->result));
-  if (state->result->converged && HasNeighbours(runner->group.schedule, state->point))
+  if (state->result->converged && StartsFromNeighbours(runner->group.schedule, state->point))
     PetscCall(NeighboursAdd(&runner->neighbours, state->point, work->problem.dipoles.kd, state->moments));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 #include "run/queue.h"
 
+#include "run/bands.h"
 #include <stdatomic.h>
 
 /* Only a team's first rank has more than `team` and `leads`. */
@@ -26,7 +27,7 @@ static PetscErrorCode ShareFlags(Queue queue, MPI_Comm members, PetscMPIInt memb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The members divide the queue equally, and each two of them work towards each other. */
+/* The members divide the queue equally, and each two of them work towards each other, unless the order is a basis's. */
 static PetscErrorCode Fill(const Schedule *schedule, MPI_Comm members, Queue queue)
 {
   PetscMPIInt member, count;
@@ -46,7 +47,12 @@ static PetscErrorCode Fill(const Schedule *schedule, MPI_Comm members, Queue que
       queue->share += ForecastOf(schedule, point, grid)->cost / count;
   }
   PetscCall(PetscFree(included));
-  const int backwards = member % 2;
+  const PetscBool spread = queue->count && FinestForecast(schedule, queue->point[0])->solver.spectral;
+  for (GlobalIndex i = 0; i < count; i++) {
+    const int first = (int)(i * queue->count / count), end = (int)((i + 1) * queue->count / count);
+    PetscCall(SpreadBands(schedule, end - first, queue->point + first));
+  }
+  const int backwards = spread ? 0 : member % 2;
   queue->next = (int)((GlobalIndex)(member + backwards) * queue->count / count) - backwards;
   queue->step = backwards ? -1 : 1;
   PetscCall(count > 1 ? ShareFlags(queue, members, member) : PetscCalloc1(queue->count, &queue->taken));

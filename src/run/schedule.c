@@ -1,6 +1,7 @@
 #include "run/schedule.h"
 
 #include "base/error.h"
+#include "run/bands.h"
 #include "run/memory_forecast.h"
 
 #define SHARING_OVERHEAD 1.15  /* the work of a product that ranks share, over that on one rank */
@@ -25,27 +26,6 @@ PetscMPIInt FirstRankOfGroup(const Schedule *schedule, int group)
   return (PetscMPIInt)(((GlobalIndex)group * schedule->ranks + schedule->groups - 1) / schedule->groups);
 }
 
-PetscBool AreNeighbours(const Schedule *schedule, int earlier, int point)
-{
-  const Plan *plan = schedule->plan;
-  const int wavelengths = plan->description->wavelength.count;
-
-  if (earlier < 0 || point >= plan->points || IsAveraged(plan->description) || plan->grids > 1) return PETSC_FALSE;
-  if (wavelengths > 1 && earlier / wavelengths != point / wavelengths) return PETSC_FALSE;
-  return plan->point[earlier].grid->hash == plan->point[point].grid->hash &&
-         FinestForecast(schedule, earlier)->batch_size == FinestForecast(schedule, point)->batch_size;
-}
-
-PetscBool HasNeighbours(const Schedule *schedule, int point)
-{
-  return AreNeighbours(schedule, point - 1, point) || AreNeighbours(schedule, point, point + 1);
-}
-
-PetscBool ScheduleSharesQueues(const Schedule *schedule)
-{
-  return schedule->teams > 1 && AreNeighbours(schedule, 0, 1);
-}
-
 PetscErrorCode ScheduleProblem(const Schedule *schedule, int point, int grid, Problem *problem)
 {
   const Forecast *forecast = ForecastOf(schedule, point, grid);
@@ -54,6 +34,7 @@ PetscErrorCode ScheduleProblem(const Schedule *schedule, int point, int grid, Pr
   PetscCall(PlanProblem(schedule->plan, point, grid, problem));
   problem->waves = PetscMax(1, forecast->sources / schedule->team_groups);
   problem->spare_bytes = forecast->spare_bytes;
+  memcpy(problem->band_kd, forecast->band_kd, sizeof problem->band_kd);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -230,6 +211,7 @@ static PetscErrorCode SplitRanks(Schedule *schedule, Warnings *warnings)
     schedule->groups = schedule->teams * schedule->team_groups;
     const PetscBool last = asked || schedule->groups == 1;
     PetscCall(ScheduleDeal(schedule, NULL));
+    FindBands(schedule);
     PetscCall(ForecastMemory(schedule, base_bytes, last));
     if (last || !*schedule->obstacle) break;
   }

@@ -15,6 +15,7 @@ typedef struct {
   PetscReal cost;        /* in products with one voxel of the box */
   PetscReal spare_bytes; /* for its solver */
   PetscReal bytes;       /* for the group that solves it, without what the processes take by themselves */
+  PetscReal band_kd[2];  /* as in Problem */
   SolverPlan solver;
 } Forecast;
 
@@ -68,9 +69,3 @@ PetscErrorCode ScheduleProblem(const Schedule *, int point, int grid, Problem *)
 
 int GroupOfRank(const Schedule *, PetscMPIInt rank);
 PetscMPIInt FirstRankOfGroup(const Schedule *, int group);
-
-/* Whether a point's solve may start from the solutions of an earlier one. */
-PetscBool AreNeighbours(const Schedule *, int earlier, int point);
-PetscBool HasNeighbours(const Schedule *, int point);
-/* Whether teams may take each other's points: see queue.h. */
-PetscBool ScheduleSharesQueues(const Schedule *);

@@ -201,6 +201,11 @@ static void FindObstacle(Lattice lattice, const Survey *survey, char text[], siz
     (void)snprintf(text, size, "%lld dipoles are too many for one rank: use more ranks", (long long)survey->most_sites);
 }
 
+static PetscReal BasisRoom(const Problem *problem, PetscReal taken, int ranks)
+{
+  return fmin(MOST_BASIS_BYTES * ranks, problem->spare_bytes > 0 ? 0.5 * (problem->spare_bytes - taken) : INFINITY);
+}
+
 PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Method *method, SolverPlan *plan)
 {
   const Settings *settings = &solver->settings;
@@ -211,7 +216,13 @@ PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Me
   PetscFunctionBegin;
   PetscCall(SurveyProblem(problem, settings->symmetry, SolverTolerance(solver), ranks, &survey));
   for (int levels = 0; levels < 4; levels++) candidates[levels] = Consider(solver, problem, &survey, levels);
-  *plan = (SolverPlan){.levels = settings->precondition ? settings->levels : 0};
+  const SpectralForm spectral =
+      SpectralChoose(problem, &survey, SolverTolerance(solver), BasisRoom(problem, candidates[0].bytes, ranks));
+  for (int levels = 0; levels < 4; levels++) {
+    candidates[levels].bytes += spectral.bytes;
+    candidates[levels].setup_bytes += spectral.bytes;
+  }
+  *plan = (SolverPlan){.levels = settings->precondition ? settings->levels : 0, .spectral = spectral.nodes > 0};
   if (settings->precondition && !settings->levels) {
     plan->levels = ChooseLevels(candidates, problem->spare_bytes, &quickest);
     Explain(&survey, plan->levels, quickest, plan->reason, sizeof plan->reason);
@@ -219,9 +230,9 @@ PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Me
   const Candidate *chosen = &candidates[plan->levels];
   const PetscReal pair_bytes = sizeof(Phasor) * survey.sites; /* two fields in single precision */
   const PetscReal spare = problem->spare_bytes > 0 ? problem->spare_bytes - chosen->bytes : INFINITY;
-  const PetscReal room = fmin(MOST_BASIS_BYTES * ranks, 0.5 * spare);
-  *method = (Method){survey.extent.mirrors, chosen->form, chosen->voxelwise, chosen->mixed,
-                     .basis_capacity = (int)fmax(0, fmin(survey.basis_rank, room / pair_bytes))};
+  const PetscReal room = BasisRoom(problem, chosen->bytes, ranks);
+  *method = (Method){survey.extent.mirrors, chosen->form, chosen->voxelwise, chosen->mixed, .spectral = spectral};
+  method->basis_capacity = (int)fmax(0, fmin(survey.basis_rank, room / pair_bytes));
   method->may_double = plan->levels && chosen->form.convolution.single && settings->precision == PRECISION_AUTO &&
                        chosen->block_bytes < 0.4 * spare;
   method->contrast_steps = survey.has_response ? survey.steps - survey.wave_steps : 0;

@@ -130,17 +130,20 @@ static PetscErrorCode StartFromNothing(Solver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* From the basis or the caller's guess, unless that is worse than nothing. */
+/* From a basis or the caller's guess, unless that is worse than nothing. */
 static PetscErrorCode Start(Solver solver)
 {
   const Solve *solve = solver->running;
   const Basis *basis = &solver->basis[solve->sector];
+  Spectral spectral = solver->kept.spectral;
 
   PetscFunctionBegin;
   if (solve->guess) {
     PetscCall(SectorsExtract(solver->sectors, solve->sector, solve->moments, solver->x));
     PetscCall(OperatorTakeMoments(solver->matrix, solver->x));
   } else if (basis->count) PetscCall(BasisGuess(basis, solver->b, solver->x));
+  else if (SpectralHasVectors(spectral, solve->sector))
+    PetscCall(SpectralGuess(spectral, solve->sector, solver->matrix, solver->dipoles.kd, solver->b, solver->x));
   else PetscFunctionReturn(StartFromNothing(solver));
   PetscCall(TrueResidual(solver));
   if (!(solve->left < solve->norm)) PetscCall(StartFromNothing(solver));
@@ -301,6 +304,7 @@ static PetscErrorCode SolveSector(Solver solver)
     if (solver->method.form.convolution.embedding.levels) PetscCall(CirculantSetSector(pc, solve->sector));
     if (basis->count < basis->capacity) PetscCall(RefineAndLearn(solver, basis, &converged));
     else PetscCall(Refine(solver, &converged));
+    if (converged) PetscCall(SpectralAdd(solver->kept.spectral, solve->sector, solver->matrix, solver->x));
   }
   PetscCall(ReplaceMoments(solver, solver->x));
   solve->outcome->converged &= converged;

@@ -52,6 +52,7 @@ PetscErrorCode SolverDestroy(Solver *solver)
   if (!*solver) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ForgetProblem(*solver));
   PetscCall(BoundaryDestroy(&(*solver)->kept.boundary));
+  PetscCall(SpectralDestroy(&(*solver)->kept.spectral));
   PetscCall(KSPDestroy(&(*solver)->ksp));
   PetscCall(DestroyDefaultConvergenceTest(&(*solver)->default_test));
   PetscCall(PetscFree(*solver));
@@ -104,6 +105,7 @@ PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(ChooseMethod(solver, problem, ranks, &solver->method, &plan));
   Require(!plan.obstacle[0], "%s", plan.obstacle);
+  PetscCall(SpectralUpdate(solver->comm, problem, method->mirrors, &method->spectral, &solver->kept.spectral));
   PetscCall(SitesCreate(solver->comm, problem->lattice, &solver->sites));
   PetscCall(SectorsCreate(solver->sites, method->mirrors, &solver->sectors));
   PetscCall(SetUpResponse(solver, problem));

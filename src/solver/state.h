@@ -5,6 +5,7 @@
 #include "precond/circulant.h"
 #include "solver/basis.h"
 #include "solver/solver.h"
+#include "solver/spectral.h"
 
 typedef struct {
   PetscBool symmetry, precondition, exact_products;
@@ -24,6 +25,7 @@ typedef struct {
   PetscBool may_double; /* the preconditioner is in single precision only while that serves */
   int basis_capacity;
   PetscReal contrast_steps; /* of a sector, which are expected in any precision */
+  SpectralForm spectral;
 } Method;
 
 struct Solver_ {
@@ -37,6 +39,7 @@ struct Solver_ {
   /* Outlasts a problem, for the next one on the same lattice. */
   struct {
     Boundary boundary;
+    Spectral spectral;
     uint64_t lattice_hash;
     int mirrors;
   } kept;
