@@ -19,9 +19,8 @@ void SummaryAppend(Particle particle, Phrase more)
 PetscErrorCode WarnOfOneMaterial(const ParticleInput *input, const char *parts)
 {
   if (WantsParts(input)) return PETSC_SUCCESS;
-  return WarningsAdd(input->warnings,
-                     "%s has several %s, but all get the one material; -material may give one for each", input->name,
-                     parts);
+  return WarningsAdd(input->warnings, "%s has several %s, which are told apart only if a material is given for each",
+                     input->name, parts);
 }
 
 /* As in "This file uses millimeters as units" or "UNITS=mm". Changes the line. */
