@@ -145,7 +145,8 @@ PetscErrorCode SundogSetVoxelsPerWavelength(Sundog sundog, PetscReal voxels);
 /* Whether the voxel is rescaled to give a shape its true volume. The default is true. */
 PetscErrorCode SundogSetVolumeCorrection(Sundog sundog, PetscBool correct);
 
-/* Materials count from 1. The text is as for -material: an index, the path of a table, or three between colons. */
+/* Materials count from 1. The text is as for -material: an index, the path of a table, "ice" or "water" (which need the
+   option -temperature), or three of those between colons. */
 PetscErrorCode SundogSetMaterial(Sundog sundog, PetscInt material, const char *text);
 PetscErrorCode SundogSetRefractiveIndex(Sundog sundog, PetscInt material, PetscScalar index);
 /* The real refractive index of the host. The default is 1. */

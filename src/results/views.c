@@ -1,6 +1,8 @@
 /* particle.csv: the lattice as seen along each axis, small enough to keep with every run. */
 #include "results/writers.h"
 
+#include "base/error.h"
+
 enum { MAX_PIXELS = 200 }; /* along a side of a view */
 
 typedef struct {
@@ -51,9 +53,31 @@ static void ViewWrite(FILE *stream, const View *view, Lattice lattice, PetscReal
   }
 }
 
+typedef struct {
+  const Plan *plan;
+  Lattice lattice;
+} Staircase;
+
+/* A fitted lattice has every voxel that the particle touches, and more. Its staircase is the better likeness. */
+static PetscErrorCode MakeStaircase(void *context)
+{
+  Staircase *staircase = context;
+  const GridPlan *grid = staircase->plan->point->finest;
+  Resolution resolution = grid->resolution;
+
+  resolution.fitted = resolution.volume_correction = PETSC_FALSE;
+  resolution.per_wavelength = resolution.grid = 0;
+  resolution.voxel_size = grid->voxel_size;
+  return ParticleDiscretize(staircase->plan->description->particle, &resolution, NULL, &staircase->lattice,
+                            &(PetscReal){0});
+}
+
 PetscErrorCode WriteParticleViews(FILE *stream, const Record *record)
 {
-  Lattice lattice = record->plan->point->finest->lattice;
+  Staircase staircase = {.plan = record->plan};
+  /* A particle under a voxel thick may have none. */
+  const PetscBool has_staircase = record->plan->fitted && !CallQuietly(MakeStaircase, &staircase).code;
+  Lattice lattice = has_staircase ? staircase.lattice : record->plan->point->finest->lattice;
 
   PetscFunctionBegin;
   (void)fputs("view,u,v,thickness,domain\n", stream);
@@ -67,5 +91,6 @@ PetscErrorCode WriteParticleViews(FILE *stream, const Record *record)
     ViewWrite(stream, &view, lattice, record->plan->point->finest->voxel_size);
     PetscCall(PetscFree(view.pixel));
   }
+  PetscCall(LatticeDestroy(&staircase.lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

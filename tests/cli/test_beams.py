@@ -69,7 +69,8 @@ def test_a_plane_wave_from_a_file_equals_the_built_in_one(sundog, twist, tmp_pat
 def test_doubtful_beams_get_a_warning(sundog):
     assert "under half a wavelength" in sundog(BAR, "-beam gaussian -beam_waist 10 -dry_run").output
     assert "misses" in sundog(BAR, "-beam gaussian -beam_waist 20 -beam_center 400,0,0 -dry_run").output
-    assert "within two voxels" in sundog(BAR, "-beam dipole -beam_center 0,0,1 -beam_moment 0,0,1 -dry_run").output
+    assert "within two voxels" in sundog(BAR, "-boundary staircase -beam dipole -beam_center 0,0,1 -beam_moment 0,0,1",
+                                         "-dry_run").output
 
 
 @pytest.mark.parametrize("options, words", [

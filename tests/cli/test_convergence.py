@@ -37,7 +37,8 @@ def test_single_precision_changes_no_result(sundog):
 
 
 def test_single_precision_is_given_up_on_a_hard_problem(sundog):
-    run = sundog("-shape sphere -shape_radius 4 -wavenumber 1 -material 3.5 -grid 40 -pc_circulant_levels 3")
+    run = sundog("-shape sphere -shape_radius 4 -wavenumber 1 -material 3.5 -grid 40 -pc_circulant_levels 3",
+                 "-boundary staircase")
     assert run.result["converged"] and "double precision" in run.stderr
 
 

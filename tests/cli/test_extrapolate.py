@@ -4,7 +4,7 @@ import math
 import mie
 import pytest
 
-QUICK = "-wavenumber 1 -ntheta 2 -extrapolate"
+QUICK = "-wavenumber 1 -ntheta 2 -extrapolate -boundary staircase"
 
 
 def assert_covers(extrapolated, key, exact, widest):

@@ -24,7 +24,8 @@ def contents(path):
 def test_sphere_approaches_mie(sundog):
     errors = []
     for grid in (12, 36):
-        found = read_fields(sundog(SPHERE, f"-grid {grid} -polarization 1,0,0 -fields -fields_margin 1"))
+        found = read_fields(sundog(SPHERE, f"-grid {grid} -polarization 1,0,0 -fields -fields_margin 1",
+                                   "-boundary staircase"))
         sample = np.random.default_rng(1).choice(found.inside.size, 3000, replace=False)
         position, field = found.position.reshape(-1, 3)[sample], found.E.reshape(-1, 3)[sample]
         error = np.linalg.norm(field - mie.field(1.4 + 0.05j, 2, position), axis=1)

@@ -42,7 +42,7 @@ def test_options_file(sundog, tmp_path, text, encoding, end):
 def test_later_option_wins(sundog, tmp_path):
     (tmp_path / "inner.opts").write_text("-grid 5 -medium 1.1 -ntheta 3")
     (tmp_path / "outer.opts").write_text("-grid 3\n-options_file inner.opts\n-medium 1.2")
-    run = sundog(BOX, "-options_file outer.opts -ntheta 2 -force -force false", ranks=2,
+    run = sundog(BOX, "-options_file outer.opts -ntheta 2 -force -force false -boundary staircase", ranks=2,
                  env={"PETSC_OPTIONS": "-grid 7 -phi 45 -snes_monitor"})
     assert (run.result["grid"][0], run.result["medium"], list(run.table("mueller")["phi"])) == (5, 1.2, [45] * 3)
     assert "Cpr" not in run.result and "-snes_monitor" not in run.summary["options"]
@@ -90,7 +90,7 @@ def test_dry_run_gives_the_grid_of_the_paper(sundog, tmp_path):
 
 
 def test_dry_run_forecasts_what_would_not_fit(sundog):
-    run = sundog("-shape box -shape_sides 1000,20,20 -wavenumber 1 -material 1.5 -grid 26000 -dry_run")
+    run = sundog("-shape box -shape_sides 1000,20,20 -wavenumber 1 -material 1.5 -grid 26000 -dry_run -boundary staircase")
     assert "memory" in run.stderr and "grid=26000x520x520" in run.stdout
 
 
@@ -103,7 +103,8 @@ def test_settings_of_the_paper_stay_usable_without_its_preconditioner(sundog, ro
 
 
 def test_report_states_what_was_understood(sundog):
-    run = sundog("-shape sphere -shape_radius 0.2um -wavelength 550nm -material 1.5-0.01i -grid 6", ranks=2)
+    run = sundog("-shape sphere -shape_radius 0.2um -wavelength 550nm -material 1.5-0.01i -grid 6 -boundary staircase",
+                 ranks=2)
     for fact in ("radius 200 nm", "550 nm in vacuum", "m = 1.5-0.01i, 136 voxels", "6 x 6 x 6", "|m|kd = 1.07",
                  run.result["method"], f"{run.result['Qext']:.7g}"):
         assert fact in run.stdout

@@ -63,7 +63,7 @@ def test_spheres_approach_mie_theory(sundog):
 
 def test_gold_sphere_in_water(sundog, public_files):
     run = sundog("-shape sphere -shape_radius 40nm -wavelength 548.6nm -medium 1.33 -grid 48 -material",
-                 public_files / "rii_Au_Johnson.yml")
+                 public_files / "rii_Au_Johnson.yml", "-boundary staircase")
     assert run.result["Qext"] == pytest.approx(6.291, abs=5e-4)
     assert run.result["materials"] == [pytest.approx([0.43, 2.455])]
 
@@ -106,7 +106,7 @@ def test_units_and_host_only_rescale(sundog):
 
 
 def test_domain_with_the_index_of_the_host_is_void(sundog, tmp_path):
-    common = "-wavelength 2 -medium 1.33 -ksp_rtol 1e-9"
+    common = "-wavelength 2 -medium 1.33 -ksp_rtol 1e-9 -boundary staircase"
     shell = sundog("-shape layered_sphere -shape_radius 0.5 -shape_fractions 0.6 -grid 10 -material 1.6,1.33", common,
                    "-save_shape shell.geom")
     assert "void" in shell.stdout

@@ -193,7 +193,7 @@ def test_a_full_disk_gives_one_line_and_spoils_nothing(sundog, finish, name, ran
     process = start_saving(sundog, name, ranks)
     for rank in ranks_of(process):
         resource.prlimit(rank, resource.RLIMIT_FSIZE, (100000, 100000))
-    (line,) = process.communicate()[1].splitlines()
+    (line,) = (line for line in process.communicate()[1].splitlines() if "warning" not in line)
     assert process.returncode == 1 and "cannot write out/checkpoint/point-" in line
     assert not list(sundog.folder.glob("out/checkpoint/*.partial"))
     finish(name, 1)

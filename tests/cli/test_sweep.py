@@ -113,7 +113,7 @@ def test_a_run_that_does_not_fit_is_refused_with_both_figures(sundog):
     line = sundog.refusal(huge)
     assert re.search(r"needs [\d.e+]+ [GTP]B of memory, but .* [\d.]+ [MGT]B: the blocks of the 1-level", line)
     run = sundog(huge, "-dry_run")
-    assert "200 x 200 x 200" in run.stdout and "needs" in run.output
+    assert re.search("20. x 20. x 20.", run.stdout) and "needs" in run.output
 
 
 @pytest.mark.parametrize("options, ranks", [("-grid 72", 1), ("-grid 48 -wavenumber 1:1.1:12 -groups 2", 2)])

@@ -100,6 +100,7 @@ static void a_built_in_box_equals_the_same_voxels(void **state PETSC_UNUSED)
 
   memset(voxels, 1, sizeof voxels);
   assert_ok(SundogSetShape(sundog, "box", (const char *[]){"-shape_sides", "400nm,0.3um,0.2um", NULL}));
+  assert_ok(SundogSetOption(sundog, "-boundary", "staircase"));
   assert_ok(SundogSetVoxelsPerWavelength(sundog, 30));
   assert_ok(SundogSetGrid(sundog, 8));
   const PetscReal built_in = Extinction(sundog), radius = ResultOf(sundog, "eq_radius");
