@@ -264,6 +264,7 @@ BoundaryCost BoundaryForecast(Lattice lattice, const Extent *extent)
   const ConvolutionCost kernel = ConvolutionForecast(extent, &form);
   const PetscReal summing = kernel.symbol_bytes + kernel.stage_bytes +
                             PetscMax(kernel.scratch_bytes, kernel.prepare_bytes) + 2 * cells * sizeof(Phasor);
-  const PetscReal measuring = cells * (1.5 * sizeof(Probe) + sizeof(int[3]) + sizeof(SymmetricTensor));
+  const PetscReal measuring = extent->ranks * lattice->fit->surface_bytes +
+                              cells * (1.5 * sizeof(Probe) + sizeof(int[3]) + sizeof(SymmetricTensor));
   return (BoundaryCost){cells * cell_bytes, cells * cell_bytes + PetscMax(summing, measuring)};
 }

@@ -11,6 +11,7 @@
 
 #define FEW_VOXELS 3.5    /* a mean thickness below this gets a warning */
 #define POOR_VOLUME 0.15  /* and so does a lattice whose volume is off by this fraction */
+#define POOR_SIDE 0.02    /* or a box with a side that is */
 #define LEAST_VOLUME 0.01 /* of a fitted particle, in voxels */
 
 static const Voxelizer Voxelizers[] = {
@@ -125,6 +126,25 @@ static PetscErrorCode ChooseGrid(Particle particle, const Resolution *wanted, Pl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A box fills its grid, whatever its sides are. `unit` is the body's, in um. */
+static PetscErrorCode WarnOfOtherSides(const Body *body, PetscReal unit, const Grid *grid, PetscReal voxel_size,
+                                       Warnings *warnings)
+{
+  const PetscReal *sides = body->extent;
+  PetscReal solved[3], misfit = 0;
+
+  if (body->volume[0] < (1 - PETSC_SMALL) * sides[0] * sides[1] * sides[2]) return PETSC_SUCCESS;
+  for (int axis = 0; axis < 3; axis++) {
+    solved[axis] = grid->size[axis] * voxel_size;
+    misfit = fmax(misfit, fabs(solved[axis] / (unit * sides[axis]) - 1));
+  }
+  if (misfit <= POOR_SIDE) return PETSC_SUCCESS;
+  return WarningsAdd(warnings,
+                     "whole voxels make the box %.3g x %.3g x %.3g um, not %.3g x %.3g x %.3g: use -boundary fitted, "
+                     "or a voxel that divides its sides",
+                     solved[0], solved[1], solved[2], unit * sides[0], unit * sides[1], unit * sides[2]);
+}
+
 static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted, Warnings *warnings, Lattice *lattice,
                                      PetscReal *voxel_size)
 {
@@ -138,6 +158,7 @@ static PetscErrorCode DiscretizeBody(Particle particle, const Resolution *wanted
   const PetscReal excess = (PetscReal)(*lattice)->sites * pow(grid.spacing, 3) / placement.volume;
   *voxel_size = placement.scale * grid.spacing / (wanted->volume_correction ? cbrt(excess) : 1);
   if (fabs(excess - 1) > POOR_VOLUME) PetscCall(WarnOfPoorFit(excess, wanted->volume_correction, warnings));
+  else PetscCall(WarnOfOtherSides(&particle->body, placement.scale, &grid, *voxel_size, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

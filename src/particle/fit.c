@@ -36,7 +36,7 @@ static PetscErrorCode PaintShares(void *context, int j, int k, unsigned char cel
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode VoxelsOfSurface(const Fitting *fit, const int size[3], Lattice *lattice)
+static PetscErrorCode VoxelsOfSurface(Fitting *fit, const int size[3], Lattice *lattice)
 {
   Surface surface;
   VoxelShares shares;
@@ -44,6 +44,7 @@ static PetscErrorCode VoxelsOfSurface(const Fitting *fit, const int size[3], Lat
   PetscFunctionBegin;
   PetscCall(SurfaceCreate(fit->particle, fit->spacing, &surface));
   PetscCall(SurfaceShares(&surface, size, &shares));
+  fit->surface_bytes = SurfacePeakBytes(&surface, &shares);
   PetscCall(SurfaceClear(&surface));
   PetscCall(LatticeCreate(size, PaintShares, &(SharePainter){&shares, fit->is_void, 0}, lattice));
   PetscCall(VoxelSharesClear(&shares));

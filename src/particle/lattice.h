@@ -22,6 +22,7 @@ typedef struct {
   PetscBool is_void[MAX_DOMAINS]; /* the domains that are left out */
   PetscBool mirror[3], turn[3];   /* of the true shape */
   uint64_t hash;                  /* of all this */
+  PetscReal surface_bytes;        /* what each rank holds while it works on the surface, if there is one */
 } Fitting;
 
 typedef struct Lattice_ {

@@ -33,34 +33,41 @@ static PetscErrorCode WarnOfBareWavelength(const Plan *plan, Warnings *warnings)
                      wavelength, wavelength);
 }
 
-static PetscErrorCode AdvisePoint(Plan *plan, int number, Warnings *warnings)
+static PetscErrorCode AdvisePoint(Plan *plan, int number, ExpectedError *expected, Warnings *warnings)
 {
   const PointPlan *point = &plan->point[number];
   const GridPlan *grid = point->finest;
   const Incident incident = {plan->description->beam, plan->description->wave, grid->kd, grid->voxel_size};
+  const Optics optics = PlanOptics(plan, point);
   Problem problem;
 
   PetscFunctionBegin;
   PetscCall(PlanProblem(plan, number, point->grids - 1, &problem));
   PetscCall(IncidentAdvise(&incident, problem.lattice, warnings));
+  *expected = BoundaryExpectedError(problem.lattice, &plan->features, &optics, grid->voxel_size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PlanAdvise(Plan *plan, Warnings *warnings)
 {
-  Worst mkd = {0}, loss = {0};
+  Worst mkd = {0}, loss = {0}, error = {0};
+  ExpectedError expected, worst_expected = {0};
 
   PetscFunctionBegin;
   for (int number = 0; number < plan->points; number++) {
     const PointPlan *point = &plan->point[number];
     const GridPlan *coarsest = plan->description->accuracy > 0 ? point->finest : point->grid; /* that counts */
-    PetscCall(AdvisePoint(plan, number, warnings));
+    PetscCall(AdvisePoint(plan, number, &expected, warnings));
+    if (expected.error > error.value) worst_expected = expected;
+    TrackWorst(&error, expected.error, point);
     TrackWorst(&mkd, fmax(coarsest->mkd, coarsest->kd), point);
     TrackWorst(&loss, HostLoss(point), point);
   }
   if (mkd.value > 1)
     PetscCall(WarningsAdd(warnings, "|m|kd is %.3g at %g um: above 1, the voxels are too coarse for reliable results",
                           mkd.value, mkd.wavelength));
+  else if (plan->description->accuracy == 0) /* which measures the error instead */
+    PetscCall(BoundaryWarn(plan->description->particle, plan->fitted, worst_expected, error.wavelength, warnings));
   if (loss.value > NOTICEABLE_LOSS)
     PetscCall(WarningsAdd(warnings,
                           "at %g um the host absorbs %.2g%% of the light near the particle, which is left out: only "

@@ -38,7 +38,6 @@ static PetscErrorCode FirstResolution(const Plan *plan, int size, PointPlan *poi
   const Description *description = plan->description;
   Resolution *resolution = &point->grid->resolution;
   PetscReal largest = 0;
-  PetscBool metal = PETSC_FALSE;
 
   PetscFunctionBegin;
   *resolution = (Resolution){
@@ -52,7 +51,6 @@ static PetscErrorCode FirstResolution(const Plan *plan, int size, PointPlan *poi
   };
   for (int material = 0; material < description->materials; material++) {
     const PetscScalar *m = point->index[material];
-    metal = metal || creal(m[0] * m[0]) < 0;
     resolution->void_material[material] = m[0] == point->medium && m[1] == m[0] && m[2] == m[0];
     for (int a = 0; a < 3 && !resolution->void_material[material]; a++) largest = fmax(largest, cabs(m[a]));
   }
@@ -60,9 +58,18 @@ static PetscErrorCode FirstResolution(const Plan *plan, int size, PointPlan *poi
           point->wavelength, point->medium);
   /* In a bubble, the shortest wave is the host's. */
   if (!description->per_wavelength) largest = fmax(largest, point->medium);
-  resolution->sharpening = plan->fitted && !metal;
   resolution->wavelength_inside = point->wavelength / largest;
+  const Optics optics = PlanOptics(plan, point);
+  if (plan->fitted) PetscCall(BoundaryChooseResolution(description->particle, &plan->features, &optics, resolution));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Along the wavelengths of one size, forwards and then backwards. */
+static void MatchResolutions(int count, PointPlan points[])
+{
+  for (int n = 1; n < count; n++) BoundaryMatchResolution(&points[n - 1].grid->resolution, &points[n].grid->resolution);
+  for (int n = count - 1; n > 0; n--)
+    BoundaryMatchResolution(&points[n].grid->resolution, &points[n - 1].grid->resolution);
 }
 
 static PetscErrorCode ChooseModel(PetscBool keeps_staircase, Warnings *warnings, Plan *plan)
@@ -103,6 +110,7 @@ PetscErrorCode PlanCreate(const Description *description, Solver solver, PetscBo
           plan->tolerance, description->accuracy / ACCURACY_MARGIN);
   Require((GlobalIndex)wavelengths * sizes <= MOST_POINTS, "%.0f points are too many for one run: the limit is %d",
           (double)wavelengths * sizes, MOST_POINTS);
+  if (plan->fitted) PetscCall(FeaturesOfParticle(description->particle, &plan->features));
   PetscCall(PetscCalloc1(wavelengths * sizes, &plan->point));
   plan->points = wavelengths * sizes;
   for (int number = 0; number < plan->points; number++) {
@@ -112,6 +120,8 @@ PetscErrorCode PlanCreate(const Description *description, Solver solver, PetscBo
     PetscCall(LookUpIndices(description, warnings, point));
     PetscCall(FirstResolution(plan, number / wavelengths, point));
   }
+  for (int size = 0; size < sizes && plan->fitted; size++)
+    MatchResolutions(wavelengths, &plan->point[size * wavelengths]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -159,7 +169,7 @@ static PetscBool GiveSameLattice(Particle particle, const Resolution *a, const R
 {
   const PetscBool fixed = a->grid || a->voxel_size || ParticleIsVoxelList(particle);
   return a->eq_radius == b->eq_radius && a->voxel_size == b->voxel_size && a->grid == b->grid &&
-         a->sharpening == b->sharpening &&
+         a->sharpening == b->sharpening && a->detuning == b->detuning &&
          ((fixed && !a->per_wavelength) || a->wavelength_inside == b->wavelength_inside) &&
          !memcmp(a->void_material, b->void_material, sizeof a->void_material);
 }

@@ -2,6 +2,7 @@
    run fastest. Nothing here is collective, and all ranks come to the same plan. */
 #pragma once
 
+#include "boundary/defaults.h"
 #include "problem/description.h"
 #include "solver/solver.h"
 
@@ -37,6 +38,7 @@ typedef struct {
   int grids, most_grids; /* that every point is solved on, 1 unless there is a ladder; that -accuracy may come to */
   PointPlan *point;
   PetscBool fitted;
+  Features features;         /* of a particle that is fitted */
   PetscBool keeps_staircase; /* which it would not, but for the checkpoints that it resumes */
   const Interaction *interaction;
   const Polarizability *polarizability;
@@ -66,6 +68,11 @@ PetscErrorCode PlanProblem(Plan *, int point, int grid, Problem *);
 static inline int PlanPolarizations(const Plan *plan)
 {
   return plan->description->average == AVERAGE_RANDOM ? 0 : 1 + plan->description->unpolarized;
+}
+
+static inline Optics PlanOptics(const Plan *plan, const PointPlan *point)
+{
+  return (Optics){point->wavelength, point->medium, plan->description->materials, point->index};
 }
 
 static inline int LongestSide(const GridPlan *grid)
