@@ -1,4 +1,4 @@
-/* From a heap of triangles to a closed surface whose faces agree in direction, and its volume. */
+/* From unconnected triangles to closed surfaces whose faces agree in direction, and their volumes. */
 #include "particle/mesh.h"
 
 #include "base/error.h"
@@ -20,7 +20,7 @@ typedef struct {
 
 /* The triangles of one domain. */
 typedef struct {
-  const char *name; /* for messages */
+  const char *name; /* for messages, while it is being completed */
   Triangle *triangles;
   int count;
   Neighbor *neighbors;      /* by side */

@@ -20,17 +20,6 @@ Bounds BoundsWidened(Bounds bounds, PetscReal margin)
   return bounds;
 }
 
-Bounds FaceBounds(const Face *face)
-{
-  Bounds bounds;
-  for (int axis = 0; axis < 3; axis++) {
-    const PetscReal a = face->corner[0][axis], b = face->corner[1][axis], c = face->corner[2][axis];
-    bounds.low[axis] = PetscMin(a, PetscMin(b, c));
-    bounds.high[axis] = PetscMax(a, PetscMax(b, c));
-  }
-  return bounds;
-}
-
 void FaceCentroid(const Face *face, PetscReal centroid[3])
 {
   for (int axis = 0; axis < 3; axis++)

@@ -45,13 +45,28 @@ typedef struct {
 
 static inline PetscBool BoundsMeet(const Bounds *a, const Bounds *b)
 {
-  for (int axis = 0; axis < 3; axis++)
-    if (a->low[axis] > b->high[axis] || a->high[axis] < b->low[axis]) return PETSC_FALSE;
-  return PETSC_TRUE;
+  PetscReal gap = 0;
+  for (int axis = 0; axis < 3; axis++) {
+    const PetscReal before = b->low[axis] - a->high[axis], after = a->low[axis] - b->high[axis];
+    const PetscReal wider = PetscMax(before, after);
+    gap = PetscMax(gap, wider);
+  }
+  return gap == 0;
+}
+
+static inline Bounds FaceBounds(const Face *face)
+{
+  Bounds bounds;
+  for (int axis = 0; axis < 3; axis++) {
+    const PetscReal a = face->corner[0][axis], b = face->corner[1][axis], c = face->corner[2][axis];
+    const PetscReal lower = PetscMin(a, b), higher = PetscMax(a, b);
+    bounds.low[axis] = PetscMin(lower, c);
+    bounds.high[axis] = PetscMax(higher, c);
+  }
+  return bounds;
 }
 
 Bounds BoundsWidened(Bounds, PetscReal margin);
-Bounds FaceBounds(const Face *);
 void FaceCentroid(const Face *, PetscReal centroid[3]);
 PetscReal FaceLongestEdge(const Face *);
 /* Gives the unit normal, or zeros if there is none, and returns the area. */

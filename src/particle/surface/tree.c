@@ -117,8 +117,9 @@ static PetscBool RayMeets(const Bounds *bounds, const PetscReal start[3], const 
   for (int axis = 0; axis < 3; axis++) {
     const PetscReal a = (bounds->low[axis] - start[axis]) * slowness[axis];
     const PetscReal b = (bounds->high[axis] - start[axis]) * slowness[axis];
-    entry = PetscMax(entry, PetscMin(a, b));
-    leaving = PetscMin(leaving, PetscMax(a, b));
+    const PetscReal first = PetscMin(a, b), last = PetscMax(a, b);
+    entry = PetscMax(entry, first);
+    leaving = PetscMin(leaving, last);
   }
   return entry <= leaving;
 }
