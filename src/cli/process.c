@@ -51,6 +51,8 @@ void ProcessBegin(void)
   RestoreCpus();
   if (openblas_set_num_threads) openblas_set_num_threads(1);
   (void)signal(SIGXFSZ, SIG_IGN);
+  /* Newer C libraries would write a long line in pieces, which Open MPI 5 mixes into the standard output. */
+  (void)setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
 }
 
 static void NoteInterrupt(int number) { interrupted = number; }

@@ -1,6 +1,7 @@
 """What a cluster has and a desktop seldom does: another MPI-IO, and limits on each process."""
 import os
 import re
+import socket
 import subprocess
 
 import h5py
@@ -65,3 +66,12 @@ def test_a_run_beyond_memory_high_is_refused(sundog, root, tmp_path):
     (tmp_path / "sys/fs/cgroup/job/memory.high").write_text("700000000\n")
     env = {"LD_PRELOAD": str(tmp_path / "cgroups.so"), "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0"}
     assert "its cgroup allows 700 MB" in sundog.refusal(LARGE, env=env)
+
+
+def test_a_long_message_is_written_at_once(sundog):
+    """So that mpirun cannot tear it. This kind of socket keeps the writes apart."""
+    ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    with ours, theirs:
+        sundog(SPHERE, "-options_file", "missing" * 30, stderr=theirs, status=2)
+        first = ours.recv(4096)
+    assert len(first) > 210 and first.endswith(b"\n")
