@@ -21,8 +21,8 @@ PROGRAM = (ROOT / os.environ.get("SUNDOG", "build/sundog")).resolve()
 ENVIRONMENT = dict(entry.split("=", 1) for entry in
                    subprocess.check_output([ROOT / "tests/with-mpi", "env", "-0"], text=True).split("\0")[:-1])
 # What Open MPI 5 and later add when a rank's status is not 0, and cannot be told to leave out.
-LAUNCHER_NOTE = re.compile(r"^-{70,}\n+(prterun detected that one|prterun has exited|MPI_ABORT was).*?^-{70,}\n\0?",
-                           re.MULTILINE | re.DOTALL)
+LAUNCHER_NOTE = re.compile(r"^-{70,}\n+(prterun detected that one|prterun has exited|MPI_ABORT was).*?^-{70,}\n\0?"
+                           r"|^\[\S+\] PMIX ERROR: PMIX_ERR_UNREACH in [^\n]*\n", re.MULTILINE | re.DOTALL)
 
 
 class Process(subprocess.Popen):
