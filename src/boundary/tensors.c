@@ -2,6 +2,7 @@
 #include "boundary/state.h"
 
 #include "base/error.h"
+#include "physics/anisotropy.h"
 
 /* Stands for a susceptibility of 0 along one axis of an anisotropic material. */
 #define LEAST_SUSCEPTIBILITY 1e-12
@@ -13,6 +14,25 @@ typedef struct {
 static PetscScalar InverseSusceptibility(PetscScalar m)
 {
   return m == 1 ? 1 / LEAST_SUSCEPTIBILITY : 1 / ((m - 1) * (m + 1));
+}
+
+/* E over P in a domain. */
+static void FieldPerPolarization(const Dipoles *dipoles, int domain, Tensor tensor)
+{
+  Phasor principal;
+  for (int i = 0; i < 3; i++) principal[i] = 4 * PETSC_PI * InverseSusceptibility(dipoles->index[domain][i]);
+  DomainTensor(dipoles, domain, NULL, NULL, principal, tensor);
+}
+
+static Matrix3 FieldMatrix(const Dipoles *dipoles, int domain)
+{
+  Matrix3 matrix;
+  Tensor tensor;
+
+  FieldPerPolarization(dipoles, domain, tensor);
+  for (int a = 0; a < 3; a++)
+    for (int b = 0; b < 3; b++) matrix.at[a][b] = tensor[TensorSlot(a, b)];
+  return matrix;
 }
 
 static Matrix3 Expand(const SymmetricTensor tensor)
@@ -54,12 +74,11 @@ static Matrix3 Inverse(Matrix3 matrix)
 }
 
 /* A material's P over the field that is continuous at an interface: E along it and D across it. */
-static Matrix3 LayerResponse(const Phasor index, const SymmetricTensor normals)
+static Matrix3 LayerResponse(const Dipoles *dipoles, int domain, const SymmetricTensor normals)
 {
-  Matrix3 inverse = {0};
+  Matrix3 inverse = FieldMatrix(dipoles, domain);
 
   AddMatrix(4 * PETSC_PI, Expand(normals), &inverse);
-  for (int a = 0; a < 3; a++) inverse.at[a][a] += 4 * PETSC_PI * InverseSusceptibility(index[a]);
   return Inverse(inverse);
 }
 
@@ -78,7 +97,7 @@ static PetscBool HasGuests(Boundary boundary, PetscInt cell)
 static Laminate LaminateOf(Boundary boundary, const Dipoles *dipoles, PetscInt cell)
 {
   const PetscReal *normals = boundary->normals[cell];
-  Laminate laminate = {.own = LayerResponse(dipoles->index[boundary->domain[cell]], normals)};
+  Laminate laminate = {.own = LayerResponse(dipoles, boundary->domain[cell], normals)};
   Matrix3 correction = Expand(boundary->correction[cell]);
 
   AddMatrix(boundary->share[cell], laminate.own, &laminate.moment);
@@ -87,7 +106,7 @@ static Laminate LaminateOf(Boundary boundary, const Dipoles *dipoles, PetscInt c
   for (int a = 0; a < 3; a++) laminate.local.at[a][a] += 1;
   for (PetscInt n = boundary->guest_start[cell]; n < boundary->guest_start[cell + 1]; n++) {
     const Guest *guest = &boundary->guests[n];
-    Matrix3 jump = LayerResponse(dipoles->index[guest->domain], normals);
+    Matrix3 jump = LayerResponse(dipoles, guest->domain, normals);
     AddMatrix(-1, laminate.own, &jump);
     AddMatrix(guest->share, jump, &laminate.moment);
     AddMatrix(1, Times(Expand(guest->correction), jump), &laminate.local);
@@ -108,14 +127,14 @@ static void PerPolarization(Matrix3 response, const Laminate *laminate, PetscRea
 static PetscBool FieldTensor(void *context, const Dipoles *dipoles, PetscInt cell, Tensor tensor)
 {
   Boundary boundary = context;
+  const int domain = boundary->domain[cell];
 
-  if (!HasGuests(boundary, cell)) return PETSC_FALSE;
+  if (!HasGuests(boundary, cell)) {
+    FieldPerPolarization(dipoles, domain, tensor);
+    return dipoles->turned[domain];
+  }
   const Laminate laminate = LaminateOf(boundary, dipoles, cell);
-  Matrix3 field = laminate.own;
-  for (int a = 0; a < 3; a++)
-    for (int b = 0; b < 3; b++)
-      field.at[a][b] *= 4 * PETSC_PI * InverseSusceptibility(dipoles->index[boundary->domain[cell]][a]);
-  PerPolarization(field, &laminate, boundary->share[cell], tensor);
+  PerPolarization(Times(FieldMatrix(dipoles, domain), laminate.own), &laminate, boundary->share[cell], tensor);
   return PETSC_TRUE;
 }
 
@@ -130,10 +149,10 @@ static void FillMixedCell(Boundary boundary, const Dipoles *dipoles, PetscInt ce
     if (boundary->guests[n].share != 0) response->axes |= PolarizableAxes(dipoles->index[boundary->guests[n].domain]);
 }
 
-static void FillPlainCell(const SymmetricTensor correction, const Phasor index, CellResponse *response)
+static void FillPlainCell(const SymmetricTensor correction, const Dipoles *dipoles, int domain, CellResponse *response)
 {
-  for (int slot = 0; slot < 6; slot++) response->tensor[slot] = correction[slot];
-  for (int a = 0; a < 3; a++) response->tensor[TensorSlot(a, a)] += 4 * PETSC_PI * InverseSusceptibility(index[a]);
+  FieldPerPolarization(dipoles, domain, response->tensor);
+  for (int slot = 0; slot < 6; slot++) response->tensor[slot] += correction[slot];
 }
 
 PetscErrorCode BoundaryFillResponse(Boundary boundary, const Dipoles *dipoles, Response response)
@@ -151,7 +170,7 @@ PetscErrorCode BoundaryFillResponse(Boundary boundary, const Dipoles *dipoles, R
     *own =
         (CellResponse){.share = boundary->share[cell], .axes = boundary->share[cell] != 0 ? PolarizableAxes(index) : 0};
     if (HasGuests(boundary, cell)) FillMixedCell(boundary, dipoles, cell, own);
-    else FillPlainCell(boundary->correction[cell], index, own);
+    else FillPlainCell(boundary->correction[cell], dipoles, boundary->domain[cell], own);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "experiment/average_sums.h"
 #include "experiment/quadrature.h"
+#include "physics/anisotropy.h"
 
 #define SMALLEST_TOLERANCE 1e-12
 #define TRUNCATION_SHARE 1e-3   /* of the tolerance: backscatter is far weaker than the sum of |P| */
@@ -66,7 +67,7 @@ static Directions DirectionsOf(const AverageSettings *settings, Lattice lattice,
                            .krho = dipoles->kd * FarthestSite(lattice, 2),
                            .quarter_turn = settings->symmetry && FrameHasQuarterTurn(&upright, lattice, dipoles)};
   for (int axis = 0; axis < (directions.cone ? 2 : 3); axis++)
-    directions.mirror[axis] = settings->symmetry && LatticeHasMirror(lattice, axis);
+    directions.mirror[axis] = settings->symmetry && DipolesHaveMirror(dipoles, lattice, axis);
   return directions;
 }
 

@@ -199,8 +199,8 @@ PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, cons
 
 PetscErrorCode DescriptionDestroy(Description *description)
 {
-  Series *series[] = {&description->wavelength, &description->eq_radius, &description->voxel_size, &description->theta,
-                      &description->phi};
+  Series *series[] = {&description->wavelength, &description->eq_radius, &description->voxel_size,
+                      &description->theta,      &description->phi,       &description->material_axes};
 
   PetscFunctionBegin;
   if (description->owns_particle) PetscCall(ParticleDestroy(&description->particle));

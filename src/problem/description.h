@@ -49,6 +49,7 @@ typedef struct {
   BeamOptions beam_options;
 
   const char *material_list, *medium_text;
+  Series material_axes; /* triples of Euler angles, in degrees */
   TableOptions tables;
   const Polarizability *polarizability;
   const Interaction *interaction;

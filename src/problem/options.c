@@ -86,6 +86,9 @@ const Option Options[] = {
   OPTION("-material", "M[,M...]", "One for each domain: an index (1.31, 1.5+0.01i), the path of a table, ice, water, "
          "or three of those as X:Y:Z for an anisotropic one",
          INTO(material_list, ReadText)),
+  OPTION("-material_axes", "A,B,G[,...]", "Turn the axes X:Y:Z by these Euler angles, as -orientation turns a particle; "
+         "one triple for all anisotropic materials, or one for each",
+         INTO(material_axes, ReadTriples), .rules = {NeedsFileWithoutAngles}),
   OPTION("-temperature", "T", "Of the built-in microwave models of ice and water, as in 250K or -23C:",
          INTO(tables.temperature, ReadText), .choices = MicrowaveModelAt, .rules = {NeedsBuiltInMaterial}),
   OPTION("-material_columns", "LABELS", "What a table's columns hold, as in wavelength(nm),skip,n,k or E(eV),eps1,eps2",
@@ -128,7 +131,7 @@ const Option Options[] = {
   OPTION("-fields_points", "FILE", "Also write the field at these points, a row of x y z each",
          INTO(fields_points, ReadText), .needs = "-output", .rules = {NeedsOneOrientation}),
   OPTION("-save_shape", "FILE", "Write the staircase as an ADDA geometry file",
-         INTO(save_shape, ReadText), .is_written = PETSC_TRUE),
+         INTO(save_shape, ReadText), .is_written = PETSC_TRUE, .rules = {NeedsFileWithoutAngles}),
   OPTION("-save_centers", "FILE", "Write the voxels' centres, in um",
          INTO(save_centers, ReadText), .is_written = PETSC_TRUE, .boundary = STAIRCASE_BY_DEFAULT),
   OPTION("-dry_run", "", "Report grid, method and memory, and stop",

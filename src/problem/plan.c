@@ -2,7 +2,9 @@
 
 #include "base/error.h"
 #include "boundary/boundary.h"
+#include "physics/anisotropy.h"
 #include "problem/ladder.h"
+#include "problem/material_axes.h"
 #include "problem/rules.h"
 
 #define KEPT_LATTICE_BYTES 32e6 /* on each rank; past that, lattices are made again when their turn comes */
@@ -122,6 +124,7 @@ PetscErrorCode PlanCreate(const Description *description, Solver solver, PetscBo
   }
   for (int size = 0; size < sizes && plan->fitted; size++)
     MatchResolutions(wavelengths, &plan->point[size * wavelengths]);
+  PetscCall(PlanAxes(plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -139,6 +142,7 @@ static void FillProblem(const Plan *plan, const PointPlan *point, const GridPlan
     for (int a = 0; a < 3; a++)
       problem->dipoles.index[domain][a] =
           LatticeHasDomain(lattice, domain) ? point->index[lattice->domain_material[domain][a]][a] / point->medium : 1;
+  DipolesSetAxes(&problem->dipoles, plan->axes, grid->resolution.subdivision);
 }
 
 /* Holds a lattice that no grid keeps. */
@@ -283,6 +287,7 @@ static PetscErrorCode AddGrid(Plan *plan, int number, Warnings *warnings)
   PetscCall(PetscCalloc1(description->materials, &grid->material_sites));
   SurveyDomains(&problem, grid);
   PetscCall(CheckGrid(plan, grid, lattice, point->wavelength));
+  PetscCall(CheckTurnedAxes(&problem.dipoles, point->wavelength));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -322,6 +327,8 @@ PetscErrorCode PlanDestroy(Plan *plan)
     PetscCall(PetscFree(point->index));
   }
   PetscCall(PetscFree(plan->point));
+  PetscCall(PetscFree(plan->material_axes));
+  PetscCall(AxesMapDestroy(&plan->axes));
   for (int i = 0; i < LENGTH_OF(plan->remade); i++) PetscCall(LatticeDestroy(&plan->remade[i]));
   *plan = (Plan){0};
   PetscFunctionReturn(PETSC_SUCCESS);

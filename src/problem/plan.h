@@ -42,7 +42,9 @@ typedef struct {
   PetscBool keeps_staircase; /* which it would not, but for the checkpoints that it resumes */
   const Interaction *interaction;
   const Polarizability *polarizability;
-  PetscBool symmetry; /* these three are the solver's, which changes the last two while it solves */
+  AxesMap axes;                  /* null if none are given */
+  PetscReal (*material_axes)[3]; /* each material's part of -material_axes; null without that option */
+  PetscBool symmetry;            /* these three are the solver's, which changes the last two while it solves */
   PetscReal tolerance;
   GlobalIndex most_steps;
   PetscReal lattice_bytes; /* of those that the grids keep */

@@ -85,6 +85,11 @@ const char *NeedsTrueVolume(const Description *description)
   return pointless ? "has no effect on a voxel list, whose volume is that of its voxels" : NULL;
 }
 
+const char *NeedsFileWithoutAngles(const Description *description)
+{
+  return ParticleHasAngles(description->particle) ? "does not go with the angles in the particle's file" : NULL;
+}
+
 /* A caller's own materials were read before the options. */
 const char *NeedsTable(const Description *description)
 {

@@ -17,6 +17,7 @@ const char *NeedsParticleByOption(const Description *);
 const char *NeedsOneSweptSize(const Description *);
 const char *NeedsTrueVolume(const Description *);
 const char *NeedsSurfaceToFit(const Description *);
+const char *NeedsFileWithoutAngles(const Description *);
 const char *NeedsTable(const Description *);
 const char *NeedsBuiltInMaterial(const Description *);
 const char *NeedsFixedAxis(const Description *);

@@ -157,6 +157,17 @@ PetscErrorCode ReadNumbers(const char *name, const char *text, void *series)
   return ParseSeries(name, text, ParseReal, &((Series *)series)->count, &((Series *)series)->values);
 }
 
+PetscErrorCode ReadTriples(const char *name, const char *text, void *series)
+{
+  const PetscBool is_range = strchr(text, ':') != NULL;
+
+  PetscFunctionBegin;
+  if (!is_range) PetscCall(ReadNumbers(name, text, series));
+  Require(!is_range && ((Series *)series)->count % 3 == 0, "%s takes numbers in threes, between commas, not '%s'", name,
+          text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Unless `product` is 0, each value is replaced by the product over it. */
 static PetscErrorCode ParsePositiveSeries(const char *name, const char *text, QuantityParser parse, PetscReal product,
                                           Series *series)

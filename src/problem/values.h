@@ -25,6 +25,7 @@ PetscErrorCode ReadDirection(const char *name, const char *text, void *reals);
 PetscErrorCode ReadPhasor(const char *name, const char *text, void *phasor);
 
 /* Free a series' values with PetscFree(), also after a refusal. The last two give wavelengths. */
+PetscErrorCode ReadTriples(const char *name, const char *text, void *series);
 PetscErrorCode ReadNumbers(const char *name, const char *text, void *series);
 PetscErrorCode ReadLengths(const char *name, const char *text, void *series);
 PetscErrorCode ReadFrequencies(const char *name, const char *text, void *series);

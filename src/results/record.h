@@ -14,6 +14,7 @@ typedef struct {
   /* What RecordComplete() looks up. */
   int format;
   const char *version, *particle, *beam, *boundary, *polarizability, *interaction;
+  const PetscReal *material_axes;
   int words; /* of options that repeat the run */
   const char *word[2 * MAX_ARGUMENTS];
 } Record;

@@ -109,6 +109,14 @@ static void ReportSource(FILE *stream, Material material)
     ReportLine(stream, "", "%s", MaterialDescription(material));
 }
 
+static void ReportAxes(FILE *stream, const Plan *plan, int material)
+{
+  const PetscReal *euler = plan->material_axes ? plan->material_axes[material] : NULL;
+
+  if (euler && (euler[0] != 0 || euler[1] != 0 || euler[2] != 0))
+    ReportLine(stream, "", "axes turned by the Euler angles %g, %g and %g degrees", euler[0], euler[1], euler[2]);
+}
+
 static void ReportLight(FILE *stream, const Record *record)
 {
   const Description *description = record->description;
@@ -183,7 +191,10 @@ void ReportPlan(FILE *stream, const Record *record, const Outcome *outcome)
   for (int material = 0; material < description->materials; material++) {
     ReportAspect(stream, record, PhraseOf("Material %d", material + 1).text, Index, material);
     ReportSource(stream, description->material[material]);
+    ReportAxes(stream, record->plan, material);
   }
+  if (ParticleHasAngles(description->particle))
+    ReportLine(stream, "Axes", "turned by the angles in the particle's file, as DDSCAT computes them");
   ReportAspect(stream, record, "Host", Host, 0);
   ReportSource(stream, description->medium);
   ReportLight(stream, record);

@@ -54,7 +54,7 @@ static json_t *Nested(Builder *builder, const Entry *entry, int depth, size_t *n
   json_t *array = json_array();
   for (size_t i = 0; i < AxisLength(&builder->place, entry->axes[depth]); i++)
     (void)Append(builder, array, Nested(builder, entry, depth + 1, next));
-  if (depth != 1 || entry->axes[0] != AXIS_MATERIAL || !AreAllEqual(array)) return array;
+  if (depth != 1 || entry->axes[0] != AXIS_MATERIAL || entry->axes[1] != AXIS_XYZ || !AreAllEqual(array)) return array;
   json_t *isotropic = json_incref(json_array_get(array, 0));
   json_decref(array);
   return isotropic;

@@ -11,6 +11,7 @@ typedef struct {
 } AverageFacts;
 
 static PetscBool IfAveraged(const Record *record) { return IsAveraged(record->description); }
+static PetscBool IfMaterialAxes(const Record *record) { return record->material_axes != NULL; }
 static PetscBool IfForce(const Record *record) { return record->description->force; }
 static PetscBool IfEmitter(const Record *record) { return BeamIsEmitter(record->description->beam); }
 static PetscBool IfUnpolarized(const Record *record) { return record->description->unpolarized; }
@@ -46,6 +47,8 @@ const Entry Entries[] = {
   {"boundary", "", RECORD(boundary, AS_STRING)},
   {"polarizability", "", RECORD(polarizability, AS_STRING)},
   {"interaction", "", RECORD(interaction, AS_STRING)},
+  {"material_axes", "degree", RECORD(material_axes, AS_REAL), POINTED_TO, .axes = {AXIS_MATERIAL, AXIS_EULER},
+   .when = IfMaterialAxes},
   {"ranks", "", SCHEDULE(ranks, AS_INT)},
   {"groups", "", SCHEDULE(groups, AS_INT)},
   {"converged", "", OUTCOME(converged, AS_FLAG)},
@@ -135,7 +138,7 @@ static const struct {
   [AXIS_GRID] = {"grid", 0}, [AXIS_XYZ] = {"xyz", 3}, [AXIS_PART] = {"re_im", 2}, [AXIS_MATERIAL] = {"material", 0},
   [AXIS_THETA] = {"theta", 0}, [AXIS_PHI] = {"phi", 0}, [AXIS_ROW] = {"row", 4}, [AXIS_COLUMN] = {"column", 4},
   [AXIS_ELEMENT] = {"element", 4}, [AXIS_STEP] = {"step", 0}, [AXIS_HISTORY] = {"wave_step_residual", 3},
-  [AXIS_WORD] = {"word", 0}, [AXIS_WARNING] = {"warning", 0},
+  [AXIS_WORD] = {"word", 0}, [AXIS_WARNING] = {"warning", 0}, [AXIS_EULER] = {"euler", 3},
 };
 /* clang-format on */
 
@@ -148,6 +151,7 @@ void RecordComplete(Record *record)
   record->boundary = BoundaryNames[record->plan->fitted ? BOUNDARY_FITTED : BOUNDARY_STAIRCASE];
   record->polarizability = record->plan->polarizability->name;
   record->interaction = record->plan->interaction->name;
+  record->material_axes = (const PetscReal *)record->plan->material_axes;
   record->words = ArgumentsWords(record->description->arguments, record->word);
 }
 

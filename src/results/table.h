@@ -41,7 +41,8 @@ typedef enum {
   AXIS_STEP,
   AXIS_HISTORY,
   AXIS_WORD,
-  AXIS_WARNING
+  AXIS_WARNING,
+  AXIS_EULER
 } Axis;
 
 typedef PetscBool (*Condition)(const Record *);

@@ -47,6 +47,19 @@ static PetscErrorCode Name(Fingerprint *print, const char *what, const char *nam
   return Numbers(print, what, 0, count, letters);
 }
 
+/* The indices, and after them the hash of the axes if any are given. */
+static PetscErrorCode Materials(Fingerprint *print, const Plan *plan, const PointPlan *point)
+{
+  PetscReal values[6 * MAX_DOMAINS + 2];
+  int count = 6 * plan->description->materials;
+
+  memcpy(values, point->index, count * sizeof *values);
+  if (!plan->axes) return Numbers(print, "material", 0, count, values);
+  values[count++] = (PetscReal)(plan->axes->hash >> 32);
+  values[count++] = (PetscReal)(plan->axes->hash & 0xffffffffU);
+  return Numbers(print, "material or turn of its axes", 0, count, values);
+}
+
 static PetscErrorCode Illumination(Fingerprint *print, const Description *description)
 {
   const PetscReal average[] = {description->average, description->average_tolerance, description->average_order};
@@ -71,7 +84,7 @@ PetscErrorCode PackFingerprint(Packet *packet, const Plan *plan, int point, cons
   PetscFunctionBegin;
   PetscCall(Number(&print, "wavelength", own->wavelength));
   PetscCall(Number(&print, "medium", own->medium));
-  PetscCall(Numbers(&print, "material", 0, 6 * description->materials, (const PetscReal *)own->index));
+  PetscCall(Materials(&print, plan, own));
   const PetscReal ladder[] = {plan->grids, description->accuracy};
   PetscCall(Numbers(&print, "choice of -extrapolate or -accuracy", 0, description->accuracy > 0 ? 2 : 1, ladder));
   for (int grid = 0; grid < plan->grids; grid++) {

@@ -2,6 +2,7 @@
    only be good enough to rank the preconditioners. */
 #pragma once
 
+#include "physics/anisotropy.h"
 #include "precond/circulant.h"
 #include "solver/solver.h"
 
@@ -21,7 +22,10 @@ typedef struct {
   int basis_rank;           /* of one sector, if a basis is kept */
 } Survey;
 
-static inline PetscBool HasResponse(const Problem *problem) { return problem->lattice->fit || problem->fill_response; }
+static inline PetscBool HasResponse(const Problem *problem)
+{
+  return problem->lattice->fit || problem->fill_response || DipolesAreTurned(&problem->dipoles);
+}
 
 PetscErrorCode SurveyProblem(const Problem *, PetscBool symmetry, PetscReal tolerance, int ranks, Survey *);
 

@@ -397,7 +397,7 @@ PetscErrorCode SolverSolve(Solver solver, const Wave *wave, const Phasor inciden
   PetscFunctionBegin;
   *outcome = (SolverOutcome){.converged = PETSC_TRUE};
   if (!guess) PetscCall(PetscArrayzero(moments, solver->sites->count));
-  PetscCall(OperatorSetWave(solver->matrix, wave));
+  PetscCall(FollowWave(solver, wave));
   solver->running = &solve;
   const PetscErrorCode code = SolveSectors(solver);
   solver->running = NULL;

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "krylov/cocg.h"
-#include "layout/cell_response.h"
+#include "layout/turned_staircase.h"
 #include "operator/operator.h"
 #include "precond/voxelwise.h"
 #include "solver/estimate.h"
@@ -88,9 +88,20 @@ static PetscErrorCode SetUpResponse(Solver solver, const Problem *problem)
   PetscCall(ResponseCreate(solver->sectors, &solver->response));
   if (problem->fill_response)
     PetscCall(problem->fill_response(problem->response_context, solver->sectors, &solver->dipoles, solver->response));
-  else PetscCall(BoundaryFillResponse(solver->kept.boundary, &solver->dipoles, solver->response));
+  else if (problem->lattice->fit)
+    PetscCall(BoundaryFillResponse(solver->kept.boundary, &solver->dipoles, solver->response));
+  else TurnedStaircaseFillResponse(solver->sectors, &solver->dipoles, &problem->wave, solver->response);
   ResponseComplete(solver->sectors, solver->response);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FollowWave(Solver solver, const Wave *wave)
+{
+  if (DipolesAreTurned(&solver->dipoles) && solver->dipoles.polarizability->follows_wave) {
+    TurnedStaircaseFillResponse(solver->sectors, &solver->dipoles, wave, solver->response);
+    ResponseComplete(solver->sectors, solver->response);
+  }
+  return OperatorSetWave(solver->matrix, wave);
 }
 
 PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)

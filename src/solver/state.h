@@ -58,5 +58,8 @@ struct Solver_ {
 /* Not collective. */
 PetscErrorCode ChooseMethod(Solver, const Problem *, int ranks, Method *, SolverPlan *);
 
+/* Tunes 1/alpha to a wave, where the polarizability follows it. */
+PetscErrorCode FollowWave(Solver, const Wave *);
+
 /* The KSP's convergence test: the default one, and the monitor of the solver that is its context. */
 PetscErrorCode TestConvergence(KSP, PetscInt step, PetscReal norm, KSPConvergedReason *, void *context);

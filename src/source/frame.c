@@ -1,5 +1,7 @@
 #include "source/frame.h"
 
+#include "physics/anisotropy.h"
+
 PetscScalar UnitPhasor(PetscReal degrees)
 {
   static const PetscScalar quarter_turns[4] = {1, I, -1, -I};
@@ -44,6 +46,7 @@ Wave FrameWave(const Frame *frame, int polarization)
 
 PetscBool FrameHasQuarterTurn(const Frame *frame, Lattice lattice, const Dipoles *dipoles)
 {
+  if (DipolesAreTurned(dipoles)) return PETSC_FALSE;
   for (int axis = 0; axis < 3; axis++) {
     const int first = (axis + 1) % 3, second = (axis + 2) % 3;
     if (frame->z[first] != 0 || frame->z[second] != 0) continue;

@@ -44,20 +44,6 @@ typedef struct {
   Particle *particle;
 } Load;
 
-static PetscErrorCode RefuseTurnedAxes(const Load *load)
-{
-  PetscBool turned = (*load->particle)->site_angles != NULL;
-
-  PetscFunctionBegin;
-  for (int domain = 0; domain < (*load->particle)->compositions; domain++)
-    turned = turned || IsTurned(&(*load->particle)->composition[domain]);
-  if (turned) PetscCall(ParticleDestroy(load->particle));
-  Require(!turned,
-          "%s has angles that turn an anisotropic material; only materials diagonal along x, y and z are supported",
-          load->path);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode LoadFile(void *context)
 {
   const Load *load = context;
@@ -75,7 +61,6 @@ static PetscErrorCode LoadFile(void *context)
   particle->file.unit = load->options.unit;
   particle->file.radius = load->options.radius;
   (void)snprintf(particle->file.path, sizeof particle->file.path, "%s", load->path);
-  PetscCall(RefuseTurnedAxes(load));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
