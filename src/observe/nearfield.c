@@ -1,78 +1,25 @@
+/* The field on the grown box. */
 #include "observe/nearfield.h"
 
-#include "base/error.h"
-#include "observe/moments.h"
+#include "boundary/boundary.h"
+#include "observe/fitted_field.h"
+#include "observe/parcels.h"
 #include "operator/radiate.h"
 #include "particle/voxels.h"
 
-/* A vector at a voxel of the grown box, on its way to another rank. */
+/* A voxel this full has its centre in the particle. */
+static const PetscReal FULL_SHARE = 0.95;
+
+/* Arrays on the sites of the grown box. */
 typedef struct {
-  int index[3];
-  PetscMPIInt rank; /* that it goes to */
-  Phasor value;
-} Parcel;
+  const Solution *solution;
+  int margin;
+  Sites sites;
+  Phasor *field;
+  int *domain; /* at the voxel's centre, or HOST_DOMAIN */
+} GrownBox;
 
-typedef struct {
-  PetscInt count;
-  Parcel *items;
-} Parcels;
-
-static PetscErrorCode ParcelsCreate(PetscInt count, Parcels *parcels)
-{
-  PetscFunctionBegin;
-  parcels->count = count;
-  PetscCall(PetscMalloc1(count + 1, &parcels->items));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SortByRank(Parcels *parcels, PetscMPIInt ranks, int counts[], int starts[])
-{
-  Parcels sorted;
-
-  PetscFunctionBegin;
-  PetscCall(ParcelsCreate(parcels->count, &sorted));
-  for (PetscInt n = 0; n < parcels->count; n++) counts[parcels->items[n].rank]++;
-  for (int rank = 0, end = 0; rank < ranks; rank++) starts[rank] = end += counts[rank];
-  for (PetscInt n = parcels->count - 1; n >= 0; n--) sorted.items[--starts[parcels->items[n].rank]] = parcels->items[n];
-  PetscCall(PetscFree(parcels->items));
-  *parcels = sorted;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Collective. Sends each parcel to its rank, and leaves those that arrive in their place. */
-static PetscErrorCode Deliver(Sites sites, Parcels *parcels)
-{
-  const PetscMPIInt ranks = sites->ranks;
-  int *out_counts, *out_starts, *in_counts, *in_starts, total = 0;
-  MPI_Datatype type;
-  Parcels arrived;
-
-  PetscFunctionBegin;
-  PetscCall(PetscCalloc4(ranks, &out_counts, ranks, &out_starts, ranks, &in_counts, ranks, &in_starts));
-  PetscCall(SortByRank(parcels, ranks, out_counts, out_starts));
-  PetscCallMPI(MPI_Alltoall(out_counts, 1, MPI_INT, in_counts, 1, MPI_INT, sites->comm));
-  for (int rank = 0; rank < ranks; total += in_counts[rank++]) in_starts[rank] = total;
-  PetscCall(ParcelsCreate(total, &arrived));
-  PetscCallMPI(MPI_Type_contiguous(sizeof(Parcel), MPI_BYTE, &type));
-  PetscCallMPI(MPI_Type_commit(&type));
-  PetscCallMPI(MPI_Alltoallv(parcels->items, out_counts, out_starts, type, arrived.items, in_counts, in_starts, type,
-                             sites->comm));
-  PetscCallMPI(MPI_Type_free(&type));
-  PetscCall(PetscFree4(out_counts, out_starts, in_counts, in_starts));
-  PetscCall(PetscFree(parcels->items));
-  *parcels = arrived;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Puts P over the susceptibility in place of the exciting field. Along an axis where the voxel has the
-   host's index there is no moment, and the exciting field is the macroscopic one already. */
-static void TakeMacroscopicField(const Phasor index, const Phasor moment, Phasor field)
-{
-  for (int axis = 0; axis < 3; axis++)
-    if (index[axis] != 1) field[axis] = moment[axis] / Susceptibility(index[axis]);
-}
-
-static void AddIncidentField(const Incident *incident, const PetscReal point[3], PetscBool inside, Phasor field)
+void AddIncidentField(const Incident *incident, const PetscReal point[3], PetscBool inside, Phasor field)
 {
   const PetscScalar unknown = inside ? PetscCMPLX(NAN, NAN) : 0;
   Phasor term = {unknown, unknown, unknown};
@@ -87,48 +34,155 @@ static PetscErrorCode FillRow(void *size, int j PETSC_UNUSED, int k PETSC_UNUSED
   return PETSC_SUCCESS;
 }
 
-/* Collective. The solution's moments as a new array on the sites of the grown box. */
-static PetscErrorCode SpreadMoments(const Solution *solution, Sites box, int margin, Phasor **moments)
+typedef enum { MOMENTS, SHARES, INTERNAL_FIELDS } SiteValue;
+
+/* An internal field is NaN along the axes where the moment does not give it. */
+static void ReadSite(const Solution *solution, SiteValue what, PetscInt site, Phasor value)
 {
   Sites sites = solution->sites;
+
+  for (int axis = 0; axis < 3; axis++) value[axis] = what == MOMENTS ? solution->moments[site][axis] : NAN;
+  if (what == SHARES) value[0] = SiteShare(sites->response, site);
+  if (what == INTERNAL_FIELDS)
+    (void)SiteField(sites->response, solution->dipoles, site, sites->domain[site], solution->moments[site], value);
+}
+
+/* One for each of the solution's sites, with its index in the grown box, and for the rank that holds it there. */
+static PetscErrorCode PackSites(const GrownBox *box, SiteValue what, Parcels *parcels)
+{
+  Sites sites = box->solution->sites;
+
+  PetscFunctionBegin;
+  PetscCall(ParcelsCreate(sites->count, parcels));
+  for (PetscInt site = 0; site < sites->count; site++) {
+    Parcel *parcel = &parcels->items[site];
+    for (int axis = 0; axis < 3; axis++) parcel->index[axis] = sites->index[site][axis] + box->margin;
+    parcel->rank = SitesOwner(box->sites, parcel->index);
+    parcel->domain = sites->domain[site];
+    ReadSite(box->solution, what, site, parcel->value);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Collective. */
+static PetscErrorCode Fetch(const GrownBox *box, SiteValue what, Parcels *parcels)
+{
+  PetscFunctionBegin;
+  PetscCall(PackSites(box, what, parcels));
+  PetscCall(ParcelsDeliver(box->sites->comm, parcels));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Collective. The moments as a new array, and the domain of each voxel that has one. */
+static PetscErrorCode FetchMoments(const GrownBox *box, Phasor **moments)
+{
   Parcels parcels;
 
   PetscFunctionBegin;
-  PetscCall(ParcelsCreate(sites->count, &parcels));
-  for (PetscInt site = 0; site < sites->count; site++) {
-    Parcel *parcel = &parcels.items[site];
-    for (int axis = 0; axis < 3; axis++) parcel->index[axis] = sites->index[site][axis] + margin;
-    parcel->rank = SitesOwner(box, parcel->index);
-    memcpy(parcel->value, solution->moments[site], sizeof(Phasor));
+  PetscCall(Fetch(box, MOMENTS, &parcels));
+  PetscCall(PetscCalloc1(box->sites->count + 1, moments));
+  for (PetscInt site = 0; site < box->sites->count; site++) box->domain[site] = HOST_DOMAIN;
+  for (const Parcel *parcel = parcels.items; parcel < parcels.items + parcels.count; parcel++) {
+    const PetscInt site = SitesFind(box->sites, parcel->index);
+    memcpy((*moments)[site], parcel->value, sizeof(Phasor));
+    box->domain[site] = parcel->domain;
   }
-  PetscCall(Deliver(box, &parcels));
-  PetscCall(PetscCalloc1(box->count + 1, moments));
-  for (const Parcel *parcel = parcels.items; parcel < parcels.items + parcels.count; parcel++)
-    memcpy((*moments)[SitesFind(box, parcel->index)], parcel->value, sizeof(Phasor));
   PetscCall(PetscFree(parcels.items));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Collective. The total field as a new array on the sites of the grown box. */
-static PetscErrorCode FieldOnBox(const Solution *solution, Sites box, int margin, Phasor **field)
+static PetscErrorCode FetchShares(const GrownBox *box, PetscReal shares[])
 {
+  Parcels parcels;
+
+  PetscFunctionBegin;
+  PetscCall(Fetch(box, SHARES, &parcels));
+  for (const Parcel *parcel = parcels.items; parcel < parcels.items + parcels.count; parcel++)
+    shares[SitesFind(box->sites, parcel->index)] = creal(parcel->value[0]);
+  PetscCall(PetscFree(parcels.items));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether a voxel's internal field is all that it needs. */
+static PetscBool IsWellInside(const GrownBox *box, PetscInt site, PetscReal share)
+{
+  if (share < FULL_SHARE) return PETSC_FALSE;
+  const PetscScalar *index = box->solution->dipoles->index[box->domain[site]];
+  return index[0] != 1 && index[1] != 1 && index[2] != 1;
+}
+
+/* Corrects the field near the true surface, and finds the true domains there. */
+static PetscErrorCode FollowSurface(const GrownBox *box, const PetscReal shares[], const NearbySums sums[])
+{
+  PetscInt count = 0, *chosen;
+  PetscReal(*points)[3];
+  SymmetricTensor *tensors;
+  int *domains;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(box->sites->count, &chosen));
+  for (PetscInt site = 0; site < box->sites->count; site++)
+    if (IsNearMatter(&sums[site]) && !IsWellInside(box, site, shares[site])) chosen[count++] = site;
+  PetscCall(PetscMalloc3(count, &points, count, &tensors, count, &domains));
+  for (PetscInt n = 0; n < count; n++) VoxelCenter(box->sites->lattice, box->sites->index[chosen[n]], points[n]);
+  PetscCall(BoundaryAtPoints(box->solution->sites->lattice, count, points, domains, tensors));
+  for (PetscInt n = 0; n < count; n++) {
+    CorrectNearSurface(&sums[chosen[n]], tensors[n], box->field[chosen[n]]);
+    box->domain[chosen[n]] = domains[n];
+  }
+  PetscCall(PetscFree3(points, tensors, domains));
+  PetscCall(PetscFree(chosen));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RadiateFitted(const GrownBox *box, Phasor moments[])
+{
+  PetscReal *shares;
+  NearbySums *sums;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(box->sites->count, &shares, box->sites->count, &sums));
+  PetscCall(FetchShares(box, shares));
+  PetscCall(RadiateSmoothly(box->sites, box->solution->dipoles->kd, shares, moments, box->field, sums));
+  PetscCall(FollowSurface(box, shares, sums));
+  PetscCall(PetscFree2(shares, sums));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeInternalFields(const GrownBox *box)
+{
+  Parcels parcels;
+
+  PetscFunctionBegin;
+  PetscCall(Fetch(box, INTERNAL_FIELDS, &parcels));
+  for (const Parcel *parcel = parcels.items; parcel < parcels.items + parcels.count; parcel++) {
+    const PetscInt site = SitesFind(box->sites, parcel->index);
+    for (int axis = 0; axis < 3 && box->domain[site] == parcel->domain; axis++)
+      if (!isnan(creal(parcel->value[axis]))) box->field[site][axis] = parcel->value[axis];
+  }
+  PetscCall(PetscFree(parcels.items));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Collective. */
+static PetscErrorCode FillBox(const GrownBox *box)
+{
+  const Solution *solution = box->solution;
   const Interaction *point_dipoles;
   Phasor *moments;
 
   PetscFunctionBegin;
   PetscCall(InteractionFind("point", &point_dipoles));
-  PetscCall(SpreadMoments(solution, box, margin, &moments));
-  PetscCall(PetscMalloc1(box->count + 1, field));
-  PetscCall(Radiate(box, point_dipoles, solution->dipoles->kd, moments, *field));
-  for (PetscInt site = 0; site < box->count; site++) {
-    PetscReal point[3];
-    int index[3];
-    VoxelCenter(box->lattice, box->index[site], point);
-    const int domain = VoxelHolding(solution->sites->lattice, point, index);
-    AddIncidentField(&solution->incident, point, domain >= 0, (*field)[site]);
-    if (domain >= 0) TakeMacroscopicField(solution->dipoles->index[domain], moments[site], (*field)[site]);
-  }
+  PetscCall(FetchMoments(box, &moments));
+  if (solution->sites->lattice->fit) PetscCall(RadiateFitted(box, moments));
+  else PetscCall(Radiate(box->sites, point_dipoles, solution->dipoles->kd, moments, box->field));
   PetscCall(PetscFree(moments));
+  for (PetscInt site = 0; site < box->sites->count; site++) {
+    PetscReal point[3];
+    VoxelCenter(box->sites->lattice, box->sites->index[site], point);
+    AddIncidentField(&solution->incident, point, box->domain[site] != HOST_DOMAIN, box->field[site]);
+  }
+  PetscCall(TakeInternalFields(box));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,47 +191,87 @@ static GlobalIndex RowOf(const NearField *near, const int index[3])
   return index[1] + (GlobalIndex)near->size[1] * index[2];
 }
 
-/* Collective. Moves a field from the sites to stretches of rows, and frees it on the way. */
-static PetscErrorCode CollectRows(Sites box, Phasor *field, NearField *near)
+static GlobalIndex RowsOfARank(const NearField *near, int ranks)
 {
-  const GlobalIndex rows = (GlobalIndex)near->size[1] * near->size[2], share = (rows + box->ranks - 1) / box->ranks;
+  return ((GlobalIndex)near->size[1] * near->size[2] + ranks - 1) / ranks;
+}
+
+/* Collective. Sends each parcel to the rank that has its row. */
+static PetscErrorCode DeliverToRows(Sites sites, const NearField *near, Parcels *parcels)
+{
+  for (Parcel *parcel = parcels->items; parcel < parcels->items + parcels->count; parcel++)
+    parcel->rank = (PetscMPIInt)(RowOf(near, parcel->index) / RowsOfARank(near, sites->ranks));
+  return ParcelsDeliver(sites->comm, parcels);
+}
+
+/* Collective. Moves the field and the domains from the sites to stretches of rows, and frees them on the way. */
+static PetscErrorCode CollectRows(GrownBox *box, NearField *near)
+{
+  Sites sites = box->sites;
+  const GlobalIndex rows = (GlobalIndex)near->size[1] * near->size[2], share = RowsOfARank(near, sites->ranks);
   Parcels parcels;
 
   PetscFunctionBegin;
-  PetscCall(ParcelsCreate(box->count, &parcels));
-  for (PetscInt site = 0; site < box->count; site++) {
+  PetscCall(ParcelsCreate(sites->count, &parcels));
+  for (PetscInt site = 0; site < sites->count; site++) {
     Parcel *parcel = &parcels.items[site];
-    memcpy(parcel->index, box->index[site], sizeof parcel->index);
-    parcel->rank = (PetscMPIInt)(RowOf(near, parcel->index) / share);
-    memcpy(parcel->value, field[site], sizeof(Phasor));
+    memcpy(parcel->index, sites->index[site], sizeof parcel->index);
+    parcel->domain = box->domain[site];
+    memcpy(parcel->value, box->field[site], sizeof(Phasor));
   }
-  PetscCall(PetscFree(field));
-  PetscCall(Deliver(box, &parcels));
-  near->first_row = PetscMin(share * box->rank, rows);
+  PetscCall(PetscFree2(box->field, box->domain));
+  PetscCall(DeliverToRows(sites, near, &parcels));
+  near->first_row = PetscMin(share * sites->rank, rows);
   near->rows = PetscMin(share, rows - near->first_row);
-  PetscCall(PetscMalloc1(parcels.count + 1, &near->field));
+  PetscCall(PetscMalloc2(parcels.count + 1, &near->field, parcels.count + 1, &near->center_domain));
   for (const Parcel *parcel = parcels.items; parcel < parcels.items + parcels.count; parcel++) {
-    const GlobalIndex row = RowOf(near, parcel->index) - near->first_row;
-    memcpy(near->field[row * near->size[0] + parcel->index[0]], parcel->value, sizeof(Phasor));
+    const GlobalIndex place = (RowOf(near, parcel->index) - near->first_row) * near->size[0] + parcel->index[0];
+    memcpy(near->field[place], parcel->value, sizeof(Phasor));
+    near->center_domain[place] = parcel->domain + 1;
   }
+  PetscCall(PetscFree(parcels.items));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int CompareInBoxOrder(const void *first, const void *second)
+{
+  const int *a = ((const Parcel *)first)->index, *b = ((const Parcel *)second)->index;
+
+  for (int axis = 2; axis >= 0; axis--)
+    if (a[axis] != b[axis]) return a[axis] < b[axis] ? -1 : 1;
+  return 0;
+}
+
+static PetscErrorCode CollectMoments(const GrownBox *box, NearField *near)
+{
+  Parcels parcels;
+
+  PetscFunctionBegin;
+  PetscCall(PackSites(box, MOMENTS, &parcels));
+  PetscCall(DeliverToRows(box->sites, near, &parcels));
+  qsort(parcels.items, parcels.count, sizeof(Parcel), CompareInBoxOrder);
+  near->moment_count = parcels.count;
+  PetscCall(PetscMalloc1(parcels.count + 1, &near->moments));
+  for (PetscInt n = 0; n < parcels.count; n++) memcpy(near->moments[n], parcels.items[n].value, sizeof(Phasor));
   PetscCall(PetscFree(parcels.items));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode NearFieldCompute(const Solution *solution, int margin, NearField *near)
 {
+  GrownBox box = {.solution = solution, .margin = margin};
   Lattice full;
-  Sites box;
-  Phasor *field;
 
   PetscFunctionBegin;
   *near = (NearField){.margin = margin};
   for (int axis = 0; axis < 3; axis++) near->size[axis] = solution->sites->lattice->size[axis] + 2 * margin;
   PetscCall(LatticeCreate(near->size, FillRow, near->size, &full));
-  PetscCall(SitesCreate(solution->sites->comm, full, &box));
-  PetscCall(FieldOnBox(solution, box, margin, &field));
-  PetscCall(CollectRows(box, field, near));
-  PetscCall(SitesDestroy(&box));
+  PetscCall(SitesCreate(solution->sites->comm, full, &box.sites));
+  PetscCall(PetscMalloc2(box.sites->count + 1, &box.field, box.sites->count + 1, &box.domain));
+  PetscCall(FillBox(&box));
+  PetscCall(CollectRows(&box, near));
+  PetscCall(CollectMoments(&box, near));
+  PetscCall(SitesDestroy(&box.sites));
   PetscCall(LatticeDestroy(&full));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -185,46 +279,17 @@ PetscErrorCode NearFieldCompute(const Solution *solution, int margin, NearField 
 PetscErrorCode NearFieldClear(NearField *near)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree(near->field));
+  PetscCall(PetscFree2(near->field, near->center_domain));
+  PetscCall(PetscFree(near->moments));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal NearFieldBytes(const int size[3], int margin, int ranks)
+PetscReal NearFieldBytes(const int size[3], PetscBool fitted, int margin, int ranks)
 {
   const int grown[3] = {size[0] + 2 * margin, size[1] + 2 * margin, size[2] + 2 * margin};
   const PetscReal rows = (PetscReal)grown[1] * grown[2], voxels = rows * grown[0];
   const PetscReal lattices = ranks * rows * (sizeof(Run) + sizeof(GlobalIndex)), sites = voxels * (sizeof grown + 1);
-  const PetscReal radiating = voxels * 2 * sizeof(Phasor) + RadiateBytes(grown, ranks);
-  return lattices + sites + PetscMax(radiating, voxels * 2 * sizeof(Parcel));
-}
-
-/* This rank's term of the field at a point. */
-static void LocalFieldAt(const Solution *solution, const PetscReal given[3], Phasor field)
-{
-  static const Phasor host = {1, 1, 1}, none = {0};
-  Sites sites = solution->sites;
-  PetscReal point[3] = {given[0], given[1], given[2]};
-  int index[3];
-
-  const int domain = VoxelHolding(sites->lattice, point, index);
-  const PetscScalar *material = domain < 0 ? host : solution->dipoles->index[domain];
-  if (domain >= 0) VoxelCenter(sites->lattice, index, point);
-  memset(field, 0, sizeof(Phasor));
-  if (material[0] == 1 || material[1] == 1 || material[2] == 1) {
-    AddFieldOfMoments(sites, solution->dipoles->kd, solution->moments, point, field);
-    if (sites->rank == 0) AddIncidentField(&solution->incident, point, domain >= 0, field);
-  }
-  const PetscInt site = domain < 0 ? -1 : SitesFind(sites, index);
-  TakeMacroscopicField(material, site < 0 ? none : solution->moments[site], field);
-}
-
-PetscErrorCode NearFieldAtPoints(const Solution *solution, PetscInt count, const PetscReal points[][3], Phasor field[])
-{
-  PetscMPIInt numbers;
-
-  PetscFunctionBegin;
-  for (PetscInt n = 0; n < count; n++) LocalFieldAt(solution, points[n], field[n]);
-  PetscCall(PetscMPIIntCast(6 * count, &numbers));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, field, numbers, MPIU_REAL, MPI_SUM, solution->sites->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal smoothing = fitted ? sizeof(PetscReal) + sizeof(NearbySums) + sizeof(Phasor) : 0;
+  const PetscReal radiating = voxels * (2 * sizeof(Phasor) + sizeof(int) + smoothing) + RadiateBytes(grown, ranks);
+  return lattices + sites + PetscMax(radiating, voxels * (2 * sizeof(Parcel) + sizeof(Phasor)));
 }

@@ -1,6 +1,6 @@
 /* The total electric field in and around a solved particle. Inside it is the macroscopic field, P over the
-   susceptibility; outside it is the incident field plus that of all the moments, as point dipoles. For a beam that
-   is known on the sites alone, the field outside is that of the moments only. */
+   susceptibility; outside it is the incident field plus that of all the moments, as point dipoles or as fitted_field.h
+   says. For a beam that is known on the sites alone, the field outside is that of the moments only. */
 #pragma once
 
 #include "physics/dipoles.h"
@@ -19,7 +19,10 @@ typedef struct {
 typedef struct {
   int size[3], margin;
   GlobalIndex first_row, rows;
-  Phasor *field; /* rows times size[0] */
+  Phasor *field;                /* rows times size[0] */
+  unsigned char *center_domain; /* as many: 0 for the host, else the domain + 1 */
+  Phasor *moments;              /* of the lattice's sites in these rows, in their order */
+  GlobalIndex moment_count;
 } NearField;
 
 /* Collective. The margin is in voxels. */
@@ -27,7 +30,12 @@ PetscErrorCode NearFieldCompute(const Solution *, int margin, NearField *);
 PetscErrorCode NearFieldClear(NearField *);
 
 /* The peak memory of NearFieldCompute(), over all ranks, for a lattice of that size. */
-PetscReal NearFieldBytes(const int size[3], int margin, int ranks);
+PetscReal NearFieldBytes(const int size[3], PetscBool fitted, int margin, int ranks);
 
-/* Collective. The field at points given in voxels, on every rank. In a voxel of the particle it is that voxel's. */
+/* Collective. The field at points given in voxels, on every rank. In a voxel of a staircase it is that voxel's; in a
+ * fitted particle it is interpolated. */
 PetscErrorCode NearFieldAtPoints(const Solution *, PetscInt count, const PetscReal points[][3], Phasor field[]);
+PetscReal NearFieldPointBytes(void); /* that it takes on every rank, for each point */
+
+/* Adds 0 for a beam that is known on the sites alone, or NaN if the point is inside. */
+void AddIncidentField(const Incident *, const PetscReal point[3], PetscBool inside, Phasor field);

@@ -146,6 +146,8 @@ static PetscErrorCode WriteLattice(Archive archive, const Solution *solution, co
   ArchiveArrayInStretches(archive, "domain", BoxShape(ELEMENT_BYTE, near), near->first_row * near->size[0], count,
                           domains);
   PetscCall(PetscFree(domains));
+  ArchiveArrayInStretches(archive, "center_domain", BoxShape(ELEMENT_BYTE, near), near->first_row * near->size[0],
+                          count, near->center_domain);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -203,26 +205,19 @@ static PetscErrorCode WriteField(Archive archive, const char *prefix, ArrayShape
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The moments in the order of the box, which the rows have and the sites have not. Overwrites the near field. */
+/* Scales the near field's moments on the way. */
 static PetscErrorCode WriteMoments(Archive archive, const Solution *solution, NearField *near)
 {
   const PetscReal volume = pow(solution->incident.voxel_size, 3);
   Lattice lattice = solution->sites->lattice;
-  GlobalIndex count = 0, end;
+  GlobalIndex count = near->moment_count, end;
 
   PetscFunctionBegin;
-  for (GlobalIndex n = 0; n < near->rows * near->size[0]; n++) {
-    const int domain = DomainOfVoxel(lattice, near, n);
-    if (domain < 0) continue;
-    for (int axis = 0; axis < 3; axis++) {
-      const PetscScalar chi = Susceptibility(solution->dipoles->index[domain][axis]);
-      near->field[count][axis] = chi == 0 ? 0 : volume * chi * near->field[n][axis];
-    }
-    count++;
-  }
+  for (GlobalIndex n = 0; n < count; n++)
+    for (int axis = 0; axis < 3; axis++) near->moments[n][axis] *= volume;
   PetscCallMPI(MPI_Scan(&count, &end, 1, MPI_INT64_T, MPI_SUM, solution->sites->comm));
   ArchiveArrayInStretches(archive, "moments", TRIPLES(ELEMENT_COMPLEX, lattice->sites), 3 * (end - count), 3 * count,
-                          near->field);
+                          near->moments);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -275,7 +270,7 @@ static PetscErrorCode WriteWave(const Addition *addition, NearField *near)
 static PetscReal StoredBytes(FieldFile file, Lattice lattice, const int size[3])
 {
   const PetscReal voxels = (PetscReal)size[0] * size[1] * size[2], moments = file->box ? lattice->sites : 0;
-  return (voxels + file->points.count) * (sizeof(Phasor) + sizeof(PetscReal)) + moments * sizeof(Phasor) + voxels +
+  return (voxels + file->points.count) * (sizeof(Phasor) + sizeof(PetscReal)) + moments * sizeof(Phasor) + 2 * voxels +
          (size[0] + size[1] + size[2]) * sizeof(PetscReal);
 }
 

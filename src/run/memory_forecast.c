@@ -89,11 +89,12 @@ static PetscReal NeighbourBytes(const Schedule *schedule, int point)
   return StartsFromNeighbours(schedule, point) ? NEIGHBOURS * BatchBytes(schedule, point, 0) : 0;
 }
 
-static PetscReal FieldBytes(const Description *description, const GridPlan *grid, int ranks)
+static PetscReal FieldBytes(const Plan *plan, const GridPlan *grid, int ranks)
 {
-  const PetscReal point_bytes = 10 * sizeof(PetscReal) + sizeof(Phasor);
+  const Description *description = plan->description;
+  const PetscReal point_bytes = 10 * sizeof(PetscReal) + sizeof(Phasor) + NearFieldPointBytes();
   return point_bytes * ranks * description->field_points.count +
-         (description->fields_box ? NearFieldBytes(grid->size, grid->margin, ranks) : 0);
+         (description->fields_box ? NearFieldBytes(grid->size, plan->fitted, grid->margin, ranks) : 0);
 }
 
 /* What a group holds besides its solver, while it solves. */
@@ -105,7 +106,7 @@ static PetscReal OwnBytes(const Schedule *schedule, int point, int number, int r
 
   return incident + BatchBytes(schedule, point, number) + NeighbourBytes(schedule, point) +
          ranks * ForecastOf(schedule, point, number)->rank_bytes +
-         (grid == whole->finest ? FieldBytes(schedule->plan->description, grid, ranks) : 0);
+         (grid == whole->finest ? FieldBytes(schedule->plan, grid, ranks) : 0);
 }
 
 PetscErrorCode ForecastGrid(const Schedule *schedule, int point, int grid, PetscReal room)

@@ -15,6 +15,7 @@ def read_fields(run, wave="single", result=0):
             z, y, x = np.meshgrid(shared["z"], shared["y"], shared["x"], indexing="ij")
             found.position = np.stack([x, y, z], axis=-1)
             found.inside = shared["domain"][:] > 0
+            found.center_domain = shared["center_domain"][:]
             found.E = own["E_real"][:] + 1j * own["E_imag"][:]
             found.moments = own["moments"][:]
         if "points" in file:
