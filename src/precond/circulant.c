@@ -79,13 +79,23 @@ static void FillPlace(const Circulant *circulant, const CellResponse *typical, T
   }
 }
 
+static PetscReal BlockSize(Sites sites, const CellResponse *cell)
+{
+  Tensor block;
+  OwnBlock(sites, cell, block);
+  return TensorSize(block);
+}
+
 /* A weak voxel is coupled to the circles in proportion to its polarizability. Returns the part of it that they do not
    cover, which is left to its own inverse. */
-static PetscReal CoupleCell(const CellResponse *cell, const CellResponse *typical, CellScale *scale)
+static PetscReal CoupleCell(const Circulant *circulant, const CellResponse *cell, const CellResponse *typical,
+                            CellScale *scale)
 {
+  Sites sites = circulant->sectors->sites;
+
   scale->axes &= typical->axes;
   if (!scale->axes) return 1;
-  const PetscReal ratio = TensorSize(typical->tensor) / TensorSize(cell->tensor);
+  const PetscReal ratio = circulant->form.uneven ? BlockSize(sites, typical) / BlockSize(sites, cell) : 1;
   const PetscReal coupling = fmin(1, ALIKE * ratio), covered = fmin(coupling, ALIKE / ratio);
   scale->root *= coupling / typical->share;
   return scale->axes == cell->axes ? 1 - covered * cell->share / typical->share : 1;
@@ -106,10 +116,11 @@ static PetscErrorCode FollowResponse(Circulant *circulant, const Dipoles *dipole
   for (int place = 0; place < places; place++) FillPlace(circulant, &profile[place], circulant->own[place]);
   for (PetscInt i = 0; i < sectors->cells; i++) {
     circulant->cell_scale[i] = response->scale[i];
-    rest[i] = CoupleCell(&response->cell[i], &profile[ProfilePlaceOf(sectors, levels, i)], &circulant->cell_scale[i]);
+    rest[i] = CoupleCell(circulant, &response->cell[i], &profile[ProfilePlaceOf(sectors, levels, i)],
+                         &circulant->cell_scale[i]);
   }
   circulant->scaling.cell_scale = circulant->cell_scale;
-  PetscCall(VoxelTermsCreate(response, rest, &circulant->rest));
+  PetscCall(VoxelTermsCreate(sectors->sites, rest, &circulant->rest));
   PetscCall(PetscFree2(profile, rest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

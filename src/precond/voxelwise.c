@@ -1,5 +1,7 @@
 #include "precond/voxelwise.h"
 
+#include "particle/fit.h"
+
 static const PetscReal LEAST_WEIGHT = 0.02;
 
 /* A cut voxel of a metal may resonate by itself, though not among its neighbours. This loss keeps its inverse in
@@ -11,28 +13,38 @@ static PetscBool HasTerm(const PetscReal weights[], PetscInt cell)
   return !weights || fabs(weights[cell]) >= LEAST_WEIGHT;
 }
 
-static VoxelTerm TermOf(Response response, PetscReal weight, PetscInt cell)
+void OwnBlock(Sites sites, const CellResponse *cell, Tensor block)
+{
+  const Fitting *fit = sites->lattice->fit;
+
+  memcpy(block, cell->tensor, sizeof(Tensor));
+  for (int a = 0; a < 3 && fit; a++)
+    block[TensorSlot(a, a)] -= cell->share * FitDetuningAt(fit, (const int[]){0, 0, 0});
+}
+
+static VoxelTerm TermOf(Sites sites, PetscReal weight, PetscInt cell)
 {
   VoxelTerm term = {.cell = cell};
   Tensor damped;
 
-  memcpy(damped, response->cell[cell].tensor, sizeof damped);
+  OwnBlock(sites, &sites->response->cell[cell], damped);
   for (int a = 0; a < 3; a++) damped[TensorSlot(a, a)] -= I * OWN_LOSS;
   TensorInvert(damped, term.inverse);
   for (int slot = 0; slot < 6; slot++) term.inverse[slot] *= weight;
   return term;
 }
 
-PetscErrorCode VoxelTermsCreate(Response response, const PetscReal weights[], VoxelTerms *list)
+PetscErrorCode VoxelTermsCreate(Sites sites, const PetscReal weights[], VoxelTerms *list)
 {
+  const PetscInt cells = sites->response->cells;
   PetscInt count = 0;
 
   PetscFunctionBegin;
-  for (PetscInt cell = 0; cell < response->cells; cell++) count += HasTerm(weights, cell);
+  for (PetscInt cell = 0; cell < cells; cell++) count += HasTerm(weights, cell);
   *list = (VoxelTerms){0};
   PetscCall(PetscMalloc1(count, &list->terms));
-  for (PetscInt cell = 0; cell < response->cells; cell++)
-    if (HasTerm(weights, cell)) list->terms[list->count++] = TermOf(response, weights ? weights[cell] : 1, cell);
+  for (PetscInt cell = 0; cell < cells; cell++)
+    if (HasTerm(weights, cell)) list->terms[list->count++] = TermOf(sites, weights ? weights[cell] : 1, cell);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,7 +95,7 @@ static PetscErrorCode PCDestroy_Voxelwise(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode VoxelwiseInstall(PC pc, Response response)
+PetscErrorCode VoxelwiseInstall(PC pc, Sites sites)
 {
   VoxelTerms *list;
 
@@ -96,6 +108,6 @@ PetscErrorCode VoxelwiseInstall(PC pc, Response response)
   PetscCall(PCShellSetDestroy(pc, PCDestroy_Voxelwise));
   PetscCall(PCShellSetApply(pc, PCApply_Voxelwise));
   PetscCall(PCShellSetApplyTranspose(pc, PCApply_Voxelwise));
-  PetscCall(VoxelTermsCreate(response, NULL, list));
+  PetscCall(VoxelTermsCreate(sites, NULL, list));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

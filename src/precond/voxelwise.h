@@ -2,6 +2,7 @@
    materials. Beside a circulant, it stands in for as much of each voxel as that leaves out. */
 #pragma once
 
+#include "layout/sites.h"
 #include "physics/response.h"
 
 #include <petscpc.h>
@@ -16,12 +17,16 @@ typedef struct {
   VoxelTerm *terms;
 } VoxelTerms;
 
-/* Each cell's inverse times its weight; null weights are 1. Cells of little weight are left out. */
-PetscErrorCode VoxelTermsCreate(Response, const PetscReal weights[], VoxelTerms *);
+/* A voxel's block on the matrix's diagonal, but for the small self term. */
+void OwnBlock(Sites, const CellResponse *, Tensor);
+
+/* The sites must have a Response. Each cell's inverse times its weight; null weights are 1. Cells of little weight are
+ * left out. */
+PetscErrorCode VoxelTermsCreate(Sites, const PetscReal weights[], VoxelTerms *);
 PetscErrorCode VoxelTermsDestroy(VoxelTerms *);
 
 /* y gains the terms times x. */
 PetscErrorCode VoxelTermsAdd(const VoxelTerms *, Vec x, Vec y);
 
 /* Makes a PC these terms alone. */
-PetscErrorCode VoxelwiseInstall(PC, Response);
+PetscErrorCode VoxelwiseInstall(PC, Sites);

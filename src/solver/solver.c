@@ -124,7 +124,7 @@ PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)
   PetscCall(KSPSetOperators(solver->ksp, solver->matrix, solver->matrix));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   if (plan.levels) PetscCall(CirculantInstall(pc, solver->sectors, &problem->dipoles, &problem->wave, &method->form));
-  else if (method->voxelwise) PetscCall(VoxelwiseInstall(pc, solver->response));
+  else if (method->voxelwise) PetscCall(VoxelwiseInstall(pc, solver->sites));
   else PetscCall(PCSetType(pc, PCNONE));
   if (plan.levels == 3) PetscCall(CirculantSetSector(pc, 0)); /* one symbol serves all sectors */
   PetscCall(ScratchRelease(&solver->sectors->scratch));
