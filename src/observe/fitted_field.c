@@ -4,9 +4,8 @@
 #include "particle/voxels.h"
 #include "physics/response.h"
 
-static PetscReal BALL = 1.5, REACH = 4; /* the radii of a moment and of the correction, in voxels */
-static PetscReal CORE = 1;
-static const PetscReal FAINT_WEIGHT = 1e-6; /* around which the correction fades out */
+static const PetscReal BALL = 1.5, REACH = 4; /* the radii of a moment and of the correction, in voxels */
+static const PetscReal FAINT_WEIGHT = 1e-6;   /* around which the correction fades out */
 
 /* The static field of a ball whose density falls as (1 - r^2)^2. Outside it is that of a point. */
 static void BallRadial(PetscReal kd, PetscReal r, PetscScalar *a, PetscScalar *b)
@@ -28,11 +27,26 @@ static void BallRadial(PetscReal kd, PetscReal r, PetscScalar *a, PetscScalar *b
 
 static void WeightRadial(PetscReal kd PETSC_UNUSED, PetscReal r, PetscScalar *a, PetscScalar *b)
 {
-  *a = r < REACH ? PetscSqr(1 - PetscSqr(r / REACH)) / pow(1 + r * r / CORE, 3) : 0;
+  *a = r < REACH ? PetscSqr(1 - PetscSqr(r / REACH)) / pow(1 + r * r / 2, 3) : 0;
   *b = 0;
 }
 
-static const Interaction Ball = {.radial = BallRadial}, Weight = {.radial = WeightRadial};
+PetscReal RippleFilter(const int offset[3])
+{
+  static const PetscReal taps[FILTER_REACH + 1] = {10.0 / 16, 4.0 / 16, -1.0 / 16};
+  PetscReal product = 1;
+
+  for (int a = 0; a < 3; a++) product *= abs(offset[a]) <= FILTER_REACH ? taps[abs(offset[a])] : 0;
+  return product;
+}
+
+static void FilterTensor(PetscReal kd PETSC_UNUSED, const int offset[3], Tensor g)
+{
+  TensorAlong(RippleFilter(offset), 0, (const PetscReal[3]){0}, g);
+}
+
+static const Interaction Ball = {.radial = BallRadial}, Weight = {.radial = WeightRadial},
+                         Filter = {.tensor = FilterTensor};
 
 static void Evaluate(const Interaction *kernel, PetscReal kd, const PetscReal offset[3], Tensor g)
 {
@@ -67,13 +81,14 @@ void AddSmoothFieldOfMoments(Sites sites, PetscReal kd, const Phasor moments[], 
 /* With the term of offset 0, which Radiate() leaves out. */
 static PetscErrorCode Convolve(Sites box, const Interaction *kernel, PetscReal kd, const Phasor x[], Phasor y[])
 {
-  PetscScalar own, unused;
+  Tensor own;
 
   PetscFunctionBegin;
   PetscCall(Radiate(box, kernel, kd, x, y));
-  kernel->radial(kd, 0, &own, &unused);
+  if (kernel->radial) Evaluate(kernel, kd, (const PetscReal[3]){0}, own);
+  else kernel->tensor(kd, (const int[3]){0}, own);
   for (PetscInt site = 0; site < box->count; site++)
-    for (int a = 0; a < 3; a++) y[site][a] += own * x[site][a];
+    for (int a = 0; a < 3; a++) y[site][a] += own[0] * x[site][a];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,13 +133,35 @@ PetscErrorCode RadiateSmoothly(Sites box, PetscReal kd, const PetscReal shares[]
   Phasor *result;
 
   PetscFunctionBegin;
-  if (getenv("BALL")) BALL = atof(getenv("BALL")), CORE = atof(getenv("CORE")), REACH = atof(getenv("REACH")); /*HACK*/
   PetscCall(PetscMalloc1(box->count + 1, &result));
   PetscCall(Convolve(box, &Ball, kd, moments, field));
   PetscCall(WeighNearby(box, shares, moments, result, sums));
   for (int first = 0; first < 3; first += 2) PetscCall(SumLattice(box, shares, first, moments, result, sums));
   PetscCall(PetscFree(result));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FilterRipples(Sites box, const Phasor field[], Phasor filtered[])
+{
+  return Convolve(box, &Filter, 0, field, filtered);
+}
+
+static PetscBool RowCovers(Lattice lattice, int i, int j, int k, int domain)
+{
+  if (j < 0 || j >= lattice->size[1] || k < 0 || k >= lattice->size[2]) return PETSC_FALSE;
+  const RowRuns row = LatticeRow(lattice, j, k);
+  for (const Run *run = row.begin; run < row.end && run->start <= i - FILTER_REACH; run++)
+    if (i + FILTER_REACH < run->start + run->length) return run->domain == domain;
+  return PETSC_FALSE;
+}
+
+PetscBool MayFilterAt(Lattice lattice, const int index[3], int domain)
+{
+  if (!lattice->fit) return PETSC_FALSE;
+  for (int k = index[2] - FILTER_REACH; k <= index[2] + FILTER_REACH; k++)
+    for (int j = index[1] - FILTER_REACH; j <= index[1] + FILTER_REACH; j++)
+      if (!RowCovers(lattice, index[0], j, k, domain)) return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
 PetscBool IsNearMatter(const NearbySums *sums) { return sums->weight > 1e-6 * FAINT_WEIGHT; }

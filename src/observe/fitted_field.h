@@ -26,3 +26,10 @@ PetscErrorCode RadiateSmoothly(Sites box, PetscReal kd, const PetscReal shares[]
 
 PetscBool IsNearMatter(const NearbySums *);
 void CorrectNearSurface(const NearbySums *, const SymmetricTensor depolarization, Phasor field);
+
+/* Inside, P ripples from voxel to voxel. This filter over 5 x 5 x 5 voxels removes that, and leaves a smooth field
+   as it is to fourth order. It may be used where the lattice is fitted, and all of those voxels are of one domain. */
+enum { FILTER_REACH = 2 };
+PetscReal RippleFilter(const int offset[3]);
+PetscBool MayFilterAt(Lattice, const int index[3], int domain);
+PetscErrorCode FilterRipples(Sites box, const Phasor field[], Phasor filtered[]); /* collective */

@@ -36,6 +36,8 @@ static PetscErrorCode FillRow(void *size, int j PETSC_UNUSED, int k PETSC_UNUSED
 
 typedef enum { MOMENTS, SHARES, INTERNAL_FIELDS } SiteValue;
 
+static PetscBool IsKnown(PetscScalar component) { return !isnan(creal(component)); }
+
 /* An internal field is NaN along the axes where the moment does not give it. */
 static void ReadSite(const Solution *solution, SiteValue what, PetscInt site, Phasor value)
 {
@@ -149,16 +151,41 @@ static PetscErrorCode RadiateFitted(const GrownBox *box, Phasor moments[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Collective. Of internal fields that are on the ranks of their voxels. */
+static PetscErrorCode FilterParcels(const GrownBox *box, const Parcels *parcels)
+{
+  const Parcel *end = parcels->items + parcels->count;
+  Phasor *raw, *filtered;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(box->sites->count + 1, &raw, box->sites->count + 1, &filtered));
+  for (const Parcel *parcel = parcels->items; parcel < end; parcel++) {
+    PetscScalar *field = raw[SitesFind(box->sites, parcel->index)];
+    for (int axis = 0; axis < 3; axis++) field[axis] = IsKnown(parcel->value[axis]) ? parcel->value[axis] : 0;
+  }
+  PetscCall(FilterRipples(box->sites, raw, filtered));
+  for (Parcel *parcel = parcels->items; parcel < end; parcel++) {
+    const int *at = parcel->index, index[3] = {at[0] - box->margin, at[1] - box->margin, at[2] - box->margin};
+    if (!MayFilterAt(box->solution->sites->lattice, index, parcel->domain)) continue;
+    const PetscScalar *field = filtered[SitesFind(box->sites, at)];
+    for (int axis = 0; axis < 3; axis++)
+      if (IsKnown(parcel->value[axis])) parcel->value[axis] = field[axis];
+  }
+  PetscCall(PetscFree2(raw, filtered));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TakeInternalFields(const GrownBox *box)
 {
   Parcels parcels;
 
   PetscFunctionBegin;
   PetscCall(Fetch(box, INTERNAL_FIELDS, &parcels));
+  if (box->solution->sites->lattice->fit) PetscCall(FilterParcels(box, &parcels));
   for (const Parcel *parcel = parcels.items; parcel < parcels.items + parcels.count; parcel++) {
     const PetscInt site = SitesFind(box->sites, parcel->index);
     for (int axis = 0; axis < 3 && box->domain[site] == parcel->domain; axis++)
-      if (!isnan(creal(parcel->value[axis]))) box->field[site][axis] = parcel->value[axis];
+      if (IsKnown(parcel->value[axis])) box->field[site][axis] = parcel->value[axis];
   }
   PetscCall(PetscFree(parcels.items));
   PetscFunctionReturn(PETSC_SUCCESS);

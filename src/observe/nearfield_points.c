@@ -27,8 +27,9 @@ static PetscErrorCode SumOverRanks(Sites sites, size_t bytes, void *reals)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Does nothing unless this rank has that site, and it is of that domain. Cut voxels count less. */
-static void AddSite(const Solution *solution, const int index[3], int domain, PetscReal weight, InternalSums *sums)
+/* Does nothing unless this rank has that site, and it is of that domain. Cut voxels count less, unless `evenly`. */
+static void AddSite(const Solution *solution, const int index[3], int domain, PetscReal weight, PetscBool evenly,
+                    InternalSums *sums)
 {
   Sites sites = solution->sites;
   const PetscInt site = SitesFind(sites, index);
@@ -36,9 +37,21 @@ static void AddSite(const Solution *solution, const int index[3], int domain, Pe
 
   if (site < 0 || sites->domain[site] != domain) return;
   const int axes = SiteField(sites->response, solution->dipoles, site, domain, solution->moments[site], field);
-  weight *= fabs(SiteShare(sites->response, site));
+  if (!evenly) weight *= fabs(SiteShare(sites->response, site));
   for (int a = 0; a < 3; a++)
     if (axes >> a & 1) sums->field[a] += weight * field[a], sums->weight[a] += weight;
+}
+
+static void AddFiltered(const Solution *solution, const int index[3], int domain, PetscReal weight, InternalSums *sums)
+{
+  int at[3];
+
+  for (at[2] = -FILTER_REACH; at[2] <= FILTER_REACH; at[2]++)
+    for (at[1] = -FILTER_REACH; at[1] <= FILTER_REACH; at[1]++)
+      for (at[0] = -FILTER_REACH; at[0] <= FILTER_REACH; at[0]++) {
+        const int neighbour[3] = {index[0] + at[0], index[1] + at[1], index[2] + at[2]};
+        AddSite(solution, neighbour, domain, weight * RippleFilter(at), PETSC_TRUE, sums);
+      }
 }
 
 /* Linearly, between the eight nearest centres. */
@@ -52,7 +65,9 @@ static void Interpolate(const Solution *solution, const PetscReal point[3], int 
       index[a] = (int)floor(place) + (corner >> a & 1);
       weight *= 1 - fabs(place - index[a]);
     }
-    if (weight > 1e-9) AddSite(solution, index, domain, weight, sums);
+    if (weight < 1e-9) continue;
+    if (MayFilterAt(solution->sites->lattice, index, domain)) AddFiltered(solution, index, domain, weight, sums);
+    else AddSite(solution, index, domain, weight, PETSC_FALSE, sums);
   }
 }
 

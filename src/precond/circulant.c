@@ -86,16 +86,20 @@ static PetscReal BlockSize(Sites sites, const CellResponse *cell)
   return TensorSize(block);
 }
 
+/* The cut voxels of one material differ from its full ones by a few times 4 pi at most. */
+static PetscBool IsModerate(const CellResponse *cell, const CellResponse *typical)
+{
+  return TensorSize(cell->tensor) < TensorSize(typical->tensor) + 8 * M_PI;
+}
+
 /* A weak voxel is coupled to the circles in proportion to its polarizability. Returns the part of it that they do not
    cover, which is left to its own inverse. */
-static PetscReal CoupleCell(const Circulant *circulant, const CellResponse *cell, const CellResponse *typical,
+static PetscReal CoupleCell(Sites sites, const CellResponse *cell, PetscBool is_main, const CellResponse *typical,
                             CellScale *scale)
 {
-  Sites sites = circulant->sectors->sites;
-
   scale->axes &= typical->axes;
   if (!scale->axes) return 1;
-  const PetscReal ratio = circulant->form.uneven ? BlockSize(sites, typical) / BlockSize(sites, cell) : 1;
+  const PetscReal ratio = is_main && IsModerate(cell, typical) ? 1 : BlockSize(sites, typical) / BlockSize(sites, cell);
   const PetscReal coupling = fmin(1, ALIKE * ratio), covered = fmin(coupling, ALIKE / ratio);
   scale->root *= coupling / typical->share;
   return scale->axes == cell->axes ? 1 - covered * cell->share / typical->share : 1;
@@ -106,17 +110,19 @@ static PetscErrorCode FollowResponse(Circulant *circulant, const Dipoles *dipole
   Sectors sectors = circulant->sectors;
   Response response = sectors->sites->response;
   const int levels = LevelsOf(circulant), places = ProfilePlaces(sectors->sites->size, levels);
+  const int main_domain = MainDomain(sectors->sites->lattice, dipoles, PETSC_TRUE);
   CellResponse *profile;
   PetscReal *rest;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(places, &profile, sectors->cells, &rest));
   PetscCall(PetscMalloc1(sectors->cells, &circulant->cell_scale));
-  PetscCall(FindProfile(sectors, levels, MainDomain(sectors->sites->lattice, dipoles, PETSC_TRUE), profile));
+  PetscCall(FindProfile(sectors, levels, main_domain, profile));
   for (int place = 0; place < places; place++) FillPlace(circulant, &profile[place], circulant->own[place]);
   for (PetscInt i = 0; i < sectors->cells; i++) {
+    const CellResponse *typical = &profile[ProfilePlaceOf(sectors, levels, i)];
     circulant->cell_scale[i] = response->scale[i];
-    rest[i] = CoupleCell(circulant, &response->cell[i], &profile[ProfilePlaceOf(sectors, levels, i)],
+    rest[i] = CoupleCell(sectors->sites, &response->cell[i], sectors->cell[i].domain == main_domain, typical,
                          &circulant->cell_scale[i]);
   }
   circulant->scaling.cell_scale = circulant->cell_scale;

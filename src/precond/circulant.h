@@ -14,7 +14,6 @@ typedef struct {
   ConvolutionForm convolution; /* circles of the box's own size are the paper's */
   PetscBool shape_window;      /* the overlap of the particle's shadow instead of that of its box; not with one level */
   PetscReal damping; /* loss that the circles' material gains, as 1/(eps - 1) - i damping; the paper has none */
-  PetscBool uneven;  /* voxels have tensors of their own, and of unlike materials */
 } CirculantForm;
 
 /* Collective. Makes a PC this preconditioner, in sector 0. Each sector's blocks are inverted when it first needs them.

@@ -64,7 +64,7 @@ static CirculantForm FormOf(Solver solver, const Problem *problem, const Survey 
   const PetscReal padding = settings->padding > 0 ? settings->padding : wide ? 2 : 1.5;
   const PetscScalar *index =
       problem->dipoles.index[MainDomain(problem->lattice, &problem->dipoles, survey->has_response)];
-  CirculantForm form = {.convolution.embedding.levels = levels, .damping = settings->damping, .uneven = survey->uneven};
+  CirculantForm form = {.convolution.embedding.levels = levels, .damping = settings->damping};
 
   for (int a = 0; a < levels; a++) {
     const int size = survey->extent.size[a];
