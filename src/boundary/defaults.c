@@ -10,13 +10,14 @@
 #define MOST_CELLS 2e6
 
 /* A lattice's own modes have depolarization factors from about 0 to 1, and resonate at 1 / (1 - eps). For a high index
-   that is just below 0, and they are moved up. For a metal it is a little above 0, and they are moved far down: less
-   far where the true field is itself rough, and never down to where another material resonates. */
+   that is just below 0, and they are moved up, further beside layers. For a metal it is a little above 0, and they are
+   moved far down: less far where the true field is itself rough, and never down to where another material resonates. */
 static PetscReal ChooseDetuning(const Features *features, Contrast contrast)
 {
   PetscReal detuning = -1.5;
 
-  if (!contrast.has_metal) return contrast.dielectric > HIGH_INDEX ? 0.06 : 0;
+  if (!contrast.has_metal && contrast.dielectric <= HIGH_INDEX) return 0;
+  if (!contrast.has_metal) return isfinite(features->layer) ? 0.15 : 0.06;
   if (!features->is_round || features->gap < features->width / 4) detuning = -0.6;
   if (isfinite(features->layer) || contrast.dielectric > 0) detuning = -0.3;
   return features->has_edges || -detuning * contrast.dielectric > 0.5 ? 0 : detuning;
@@ -49,7 +50,9 @@ PetscErrorCode BoundaryChooseResolution(Particle particle, const Features *featu
          IsAffordable(&first, spacing / REFINEMENT))
     spacing /= REFINEMENT;
   const PetscReal across = ParticleExtent(particle)[0] / spacing;
-  if (across >= THIN_FIT && across < INT_MAX) resolution->grid = (int)lround(across);
+  /* Where the materials ask for a finer grid, an even one is several times better than an odd one. */
+  const int step = spacing < first.spacing ? 2 : 1;
+  if (across >= THIN_FIT && across < INT_MAX / 2) resolution->grid = step * (int)lround(across / step);
   else resolution->voxel_size = first.scale * spacing;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
