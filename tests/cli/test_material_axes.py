@@ -5,6 +5,8 @@ import re
 import numpy as np
 import pytest
 
+from stored_fields import read_fields
+
 BIAXIAL, UNIAXIAL = (1.3, 1.6 + 0.1j, 1.9 + 0.02j), (1.4, 1.4, 1.8 + 0.05j)
 EXACT = "-wavenumber 1 -ksp_rtol 1e-11 -ntheta 4"
 SPHERE = "-shape sphere -shape_radius 1"
@@ -94,7 +96,7 @@ def crystal(indices, *angles):
     return f"-material {listed(indices, ':')}" + (f" -material_axes {listed(angles)}" if angles else "")
 
 
-@pytest.mark.parametrize("boundary, tolerance", [("fitted", 2e-3), ("staircase", 3e-2)])
+@pytest.mark.parametrize("boundary, tolerance", [("fitted", 1e-4), ("staircase", 3e-2)])
 def test_turned_sphere_equals_the_unturned_one_lit_from_the_matching_side(sundog, boundary, tolerance):
     angles, common = (25, 50, 10), f"{SPHERE} -grid 12 -wavenumber 1 -ntheta 2 -boundary {boundary}"
     back = euler(*angles).T
@@ -214,6 +216,17 @@ def test_subdivided_voxels_keep_their_angles(sundog, tmp_path):
     assert ladder[1]["Cext"] == pytest.approx(expected, rel=1e-8)
 
 
+def test_long_cells_are_split_with_their_angles(sundog, tmp_path):
+    path, sites = tmp_path / "shape.dat", box(2, 2, 2)
+    angles = np.random.default_rng(2).uniform(0, 3, (len(sites), 3))
+    options = write_shape(path, sites, [(1, 2, 3)] * len(sites), angles)
+    path.write_text(path.read_text().replace("\n1 1 1\n", "\n1 2 1\n"))
+    run = sundog(options, f"-voxel_size {VOXEL} -material {listed(BIAXIAL)}", EXACT, one_wave())
+    cubes = (sites[:, None] * [1, 2, 1] + box(1, 2, 1)).reshape(-1, 3)
+    tensors = np.repeat([permittivity(BIAXIAL, ddscat(*turn)) for turn in angles], 2, axis=0)
+    assert run.result["Cext"] == pytest.approx(dense_extinction(cubes, tensors), rel=1e-8)
+
+
 def test_mirrored_angles_keep_their_mirror(sundog, tmp_path):
     """A herringbone: the turn about z changes its sign with x, and grows with y."""
     sites = box(3, 4, 2)
@@ -237,6 +250,45 @@ def test_spheres_have_the_angles_of_their_rows(sundog, tmp_path, boundary):
     assert_same(sundog(common, f"-shape_spheres pair.targ -material {listed(BIAXIAL)}"),
                 sundog(common, f"-shape_spheres pair.txt -material {material},{material}",
                        f"-material_axes {listed(np.ravel(triples))}"))
+
+
+def test_field_and_moments_of_turned_voxels(sundog, tmp_path):
+    options, sites, tensors = grains(tmp_path / "shape.dat")
+    (tmp_path / "points").write_text(f"0 {VOXEL / 2} {VOXEL / 2}\n")
+    fields = read_fields(sundog(options, EXACT, one_wave(), "-fields -fields_points points", ranks=2))
+    moments, _ = dense_moments(sites, tensors, DIRECTION, POLARIZATION)
+    inside = 4 * np.pi * np.linalg.solve(tensors - np.eye(3), moments[..., None])[..., 0]
+    np.testing.assert_allclose(fields.moments, VOXEL**3 * moments, atol=1e-10)
+    np.testing.assert_allclose(fields.E[fields.inside], inside, atol=1e-8)
+    np.testing.assert_allclose(fields.points_E, inside[np.all(sites == 2, axis=1)], atol=1e-8)
+
+
+@pytest.mark.parametrize("angles", [(25, 50, 10), (0, 40, 0)])
+def test_small_sphere_has_the_static_field_and_torque(sundog, tmp_path, angles):
+    radius, tensor = 1e-3, permittivity(BIAXIAL, euler(*angles))
+    (tmp_path / "points").write_text("0 0 0\n-4e-4 3e-4 -5e-4\n")
+    run = sundog(f"-shape sphere -shape_radius {radius} -grid 8", EXACT, crystal(BIAXIAL, *angles), one_wave(),
+                 "-force -fields -fields_points points")
+    inside, fields = 3 * np.linalg.solve(tensor + 2 * np.eye(3), POLARIZATION), read_fields(run)
+    core = np.linalg.norm(fields.position, axis=-1) < 0.8 * radius
+    assert np.abs(np.vstack([fields.E[core], fields.points_E]) - inside).max() < 3e-3
+    moment = radius**3 / 3 * (tensor - np.eye(3)) @ inside
+    np.testing.assert_allclose(run.result["Ctorque"], 4 * np.pi * np.cross(moment.real, POLARIZATION), rtol=1e-3)
+
+
+def test_mesh_equals_the_built_in_shape(sundog, tmp_path):
+    corners = "".join(f"v {2 * i} {1.5 * j} {k}\n" for i, j, k in box(2, 2, 2))
+    (tmp_path / "box.obj").write_text(corners + "f 1 3 4 2\nf 5 6 8 7\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8 6\n")
+    common = f"-grid 6 {EXACT} {crystal(BIAXIAL, 0, 40, 0)}"
+    assert_same(sundog(common, "-shape_file box.obj"), sundog(common, "-shape box -shape_sides 2,1.5,1 -symmetry none"),
+                1e-5)
+
+
+def test_sweep_equals_its_points(sundog):
+    """It is long enough for one basis to serve it, and its light has no mirror either."""
+    common = f"{SPHERE} -grid 5 -ksp_rtol 1e-9 -ntheta 2 {crystal(BIAXIAL, 0, 40, 0)} {one_wave()}"
+    sweep = sundog(common, "-wavenumber 0.8:1.2:17").results
+    np.testing.assert_allclose(sections(sweep[4]), sections(sundog(common, "-wavenumber 0.9").result), rtol=1e-7)
 
 
 def test_public_cluster_balances_energy(sundog, public_files):

@@ -233,6 +233,25 @@ static void the_system_serves_a_callers_own_matrix(void **state PETSC_UNUSED)
   assert_ok(SundogDestroy(&sundog));
 }
 
+static void the_system_has_the_turned_axes(void **state PETSC_UNUSED)
+{
+  Sundog sundog = NewNotchedBox(PETSC_COMM_WORLD, 1.5);
+  KSP ksp;
+
+  assert_ok(SundogSetMaterial(sundog, 1, "1.5:1.5:2"));
+  assert_ok(SundogSetDirection(sundog, (const PetscReal[]){3, 4, 0}));
+  assert_ok(SundogSetPolarization(sundog, (const PetscScalar[]){0, 0, 1}));
+  const PetscReal unturned = Extinction(sundog);
+  assert_ok(SundogSetOption(sundog, "-material_axes", "25,50,10"));
+  assert_ok(SundogGetSystem(sundog, NULL, NULL, &ksp));
+  const PetscReal extinction = Extinction(sundog);
+  assert_true(extinction < 0.9 * unturned);
+  Vec incident = NewIncidentField(sundog);
+  assert_true(StepsToExtinction(ksp, incident, extinction) > 0);
+  assert_ok(VecDestroy(&incident));
+  assert_ok(SundogDestroy(&sundog));
+}
+
 static void a_failed_solve_is_never_silent(void **state PETSC_UNUSED)
 {
   Sundog sundog = NewNotchedBox(PETSC_COMM_WORLD, 2);
@@ -341,6 +360,7 @@ int main(int argc, char **argv)
       cmocka_unit_test(volume_correction_can_be_turned_off),
       cmocka_unit_test(handles_on_split_communicators_do_not_meet),
       cmocka_unit_test(the_system_serves_a_callers_own_matrix),
+      cmocka_unit_test(the_system_has_the_turned_axes),
       cmocka_unit_test(a_failed_solve_is_never_silent),
       cmocka_unit_test(warnings_are_printed_once),
       cmocka_unit_test(what_is_missing_is_named),
