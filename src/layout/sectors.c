@@ -1,12 +1,13 @@
 #include "layout/sectors.h"
 
+#include "physics/anisotropy.h"
 #include "physics/response.h"
 
-int FindMirrors(Lattice lattice)
+int FindMirrors(Lattice lattice, const Dipoles *dipoles)
 {
   int axis[3], size[3], mirrors = 0;
   OrderAxes(lattice->size, axis, size);
-  for (int a = 0; a < 3; a++) mirrors |= LatticeHasMirror(lattice, axis[a]) << a;
+  for (int a = 0; a < 3; a++) mirrors |= DipolesHaveMirror(dipoles, lattice, axis[a]) << a;
   return mirrors;
 }
 

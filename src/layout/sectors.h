@@ -8,6 +8,7 @@
 
 #include "base/aligned.h"
 #include "layout/sites.h"
+#include "physics/dipoles.h"
 
 #include <petscvec.h>
 
@@ -35,8 +36,8 @@ typedef struct Sectors_ {
   Scratch scratch; /* for the messages of all convolutions on these cells */
 } * Sectors;
 
-/* Which mirrors (of U, V and W) a lattice has. */
-int FindMirrors(Lattice);
+/* Which mirrors (of U, V and W) a lattice has, with its materials. */
+int FindMirrors(Lattice, const Dipoles *);
 
 /* Not collective. The cells of all ranks together. */
 GlobalIndex CountCells(Lattice, int mirrors);

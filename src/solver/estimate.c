@@ -46,16 +46,6 @@ static PetscBool HasSeveralIndices(Lattice lattice, const Dipoles *dipoles)
   return PETSC_FALSE;
 }
 
-/* Of U, V and W. */
-static int MirrorsOf(const Problem *problem)
-{
-  int axis[3], size[3], mirrors = 0;
-
-  OrderAxes(problem->lattice->size, axis, size);
-  for (int a = 0; a < 3; a++) mirrors |= DipolesHaveMirror(&problem->dipoles, problem->lattice, axis[a]) << a;
-  return mirrors;
-}
-
 PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscReal tolerance, int ranks, Survey *survey)
 {
   Lattice lattice = problem->lattice;
@@ -64,7 +54,7 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
   int axis[3], excited = 1;
 
   PetscFunctionBegin;
-  *survey = (Survey){.extent = {.ranks = ranks, .mirrors = symmetry ? MirrorsOf(problem) : 0},
+  *survey = (Survey){.extent = {.ranks = ranks, .mirrors = symmetry ? FindMirrors(lattice, dipoles) : 0},
                      .sites = (PetscReal)lattice->sites,
                      .steps = 1};
   OrderAxes(lattice->size, axis, extent->size);

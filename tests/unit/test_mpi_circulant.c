@@ -135,7 +135,7 @@ static void CheckInverse(uint64_t *seed, const int size[3], int mirrors, Circula
   PC pc;
 
   assert_ok(SitesCreate(PETSC_COMM_WORLD, lattice, &sites));
-  assert_ok(SectorsCreate(sites, FindMirrors(lattice), &sectors));
+  assert_ok(SectorsCreate(sites, FindMirrors(lattice, &dipoles), &sectors));
   Dense dense = {lattice, &dipoles, &wave, .shadow_axis = form.shape_window ? sites->axis[2] : -1};
   for (int a = 0; a < 3; a++) {
     embedding->circle[a] += sites->size[a];

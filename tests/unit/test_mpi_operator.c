@@ -48,7 +48,7 @@ static void CheckProduct(uint64_t *seed, const int size[3], int mirrors)
   Mat matrix;
 
   assert_ok(SitesCreate(PETSC_COMM_WORLD, lattice, &sites));
-  assert_ok(SectorsCreate(sites, FindMirrors(lattice), &sectors));
+  assert_ok(SectorsCreate(sites, FindMirrors(lattice, &dipoles), &sectors));
   assert_true(sectors->count >= 1 << CountBits(mirrors));
   assert_ok(OperatorCreate(sectors, &dipoles, &wave, PETSC_FALSE, &matrix));
   Phasor *x = RandomField(*seed, sites), *fast = MapSectors(sectors, Multiply, matrix, x);
