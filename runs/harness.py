@@ -1,4 +1,4 @@
-"""What the benchmark scripts share: running sundog and ADDA, and printing tables."""
+"""What the benchmark scripts share: running programs, and printing tables."""
 import json
 import os
 import re
@@ -65,13 +65,14 @@ def launch(words: Sequence[str], ranks: int, limit: Optional[float] = None, mpi:
         return Run(seconds, output, {path.name: path.read_text(errors="replace") for path in files})
 
 
-def try_sundog(options: str, ranks: int = 2, limit: Optional[float] = None, mpi: Sequence[str] = ()) -> Optional[Run]:
-    return launch([str(PROGRAM), *shlex.split(options), "-output", "out"], ranks, limit, mpi)
+def try_sundog(options: str, ranks: int = 2, limit: Optional[float] = None, mpi: Sequence[str] = (),
+               program: Path = PROGRAM) -> Optional[Run]:
+    return launch([str(program), *shlex.split(options), "-output", "out"], ranks, limit, mpi)
 
 
-def sundog(options: str, ranks: int = 2, mpi: Sequence[str] = ()) -> Run:
+def sundog(options: str, ranks: int = 2, mpi: Sequence[str] = (), program: Path = PROGRAM) -> Run:
     """A run that must leave results, converged or not."""
-    run = try_sundog(options, ranks, mpi=mpi)
+    run = try_sundog(options, ranks, mpi=mpi, program=program)
     if not run or "summary.json" not in run.files:
         sys.exit(f"sundog {options}\n{run.output if run else ''}")
     return run
