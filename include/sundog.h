@@ -142,7 +142,7 @@ PetscErrorCode SundogSetEqRadius(Sundog sundog, PetscReal radius);
 PetscErrorCode SundogSetVoxelSize(Sundog sundog, PetscReal side);
 PetscErrorCode SundogSetGrid(Sundog sundog, PetscInt voxels_along_x);
 PetscErrorCode SundogSetVoxelsPerWavelength(Sundog sundog, PetscReal voxels);
-/* Whether the voxel is rescaled to give a shape its true volume. The default is true. */
+/* Asks for a staircase, and says whether its voxel is rescaled to give a shape its true volume. */
 PetscErrorCode SundogSetVolumeCorrection(Sundog sundog, PetscBool correct);
 
 /* Materials count from 1. The text is as for -material: an index, the path of a table, "ice" or "water" (which need the
