@@ -3,22 +3,33 @@
 
 #define LEAST_MISFIT 0.01 /* that gets a term in the fit */
 
+enum { COMPARED_GRIDS = 3 };
+
+/* The powers of the voxel size in a fit, besides the constant. */
 typedef struct {
-  int degree;
-  /* The error bar is two standard errors, and these parts of the gap between line and parabola, and of the step from
-     the finest grid. */
+  int lowest, count;
+} Powers;
+
+typedef struct {
+  Powers chosen, rival;
+  /* The error bar is two standard errors, and these parts of the gap between the two fits, and of the step from the
+     finest grid. */
   PetscReal of_gap, of_step;
 } Rule;
 
-/* A shape's staircase changes erratically from grid to grid, which a parabola would amplify. A voxel list's does not.
- */
-static Rule RuleFor(Particle particle)
+/* A fitted boundary is of second order, but for edges and inner surfaces. A shape's staircase is of first order, and
+   changes erratically from grid to grid, which a parabola would amplify. A voxel list's does not. */
+static Rule RuleFor(const Plan *plan)
 {
-  return ParticleIsVoxelList(particle) ? (Rule){2, 0.25, 1} : (Rule){1, 1, 0.1};
+  const Powers line = {1, 1}, parabola = {1, 2}, square = {2, 1};
+
+  if (plan->fitted) return (Rule){square, line, 0.5, 0.1};
+  return ParticleIsVoxelList(plan->description->particle) ? (Rule){parabola, line, 0.25, 1}
+                                                          : (Rule){line, parabola, 1, 0.1};
 }
 
-/* A grid fits a shape's length along x, and rounds the others to whole voxels: a plate may come out a tenth too thick.
-   Finds that relative error along the thinner of y and z, and returns whether it matters. */
+/* A staircase fits a shape's length along x, and rounds the others to whole voxels: a plate may come out a tenth too
+   thick. Finds that relative error along the thinner of y and z, and returns whether it matters. */
 static PetscBool FindMisfits(Particle particle, const PointPlan *point, int grids, PetscReal misfit[])
 {
   const PetscReal *extent = ParticleExtent(particle);
@@ -45,16 +56,17 @@ typedef struct {
 } Intercept;
 
 /* By Gram and Schmidt, with the constant as the last term. The weights fall as the square of the voxel size. */
-static Intercept Fit(const PointPlan *point, int grids, int degree, const PetscReal misfit[], const PetscReal value[])
+static Intercept Fit(const PointPlan *point, int grids, Powers powers, const PetscReal misfit[],
+                     const PetscReal value[])
 {
-  const int terms = degree + (misfit != NULL) + 1;
+  const int terms = powers.count + (misfit != NULL) + 1;
   Column column[5] = {{0}}, *constant = &column[terms - 1], *rest = &column[terms];
   PetscReal coefficient = 0;
 
   for (int grid = 0; grid < grids; grid++) {
     const PetscReal size = point->grid[grid].voxel_size / point->finest->voxel_size, weight = 1 / (size * size);
-    for (int power = 1; power <= degree; power++) column[power - 1][grid] = weight * pow(size, power);
-    if (misfit) column[degree][grid] = weight * misfit[grid];
+    for (int term = 0; term < powers.count; term++) column[term][grid] = weight * pow(size, powers.lowest + term);
+    if (misfit) column[powers.count][grid] = weight * misfit[grid];
     (*constant)[grid] = weight;
     (*rest)[grid] = weight * value[grid];
   }
@@ -70,34 +82,34 @@ void Extrapolate(const Plan *plan, const PointPlan *point, Result *result)
 {
   Particle particle = plan->description->particle;
   const int grids = plan->grids;
-  const Rule rule = RuleFor(particle);
+  const Rule rule = RuleFor(plan);
   const PetscReal own_error = result->residual + fmax(result->average.error, 0); /* of each grid, relative */
   Column misfits = {0}, value = {0};
-  const PetscReal *misfit = FindMisfits(particle, point, grids, misfits) ? misfits : NULL;
+  const PetscReal *misfit = !plan->fitted && FindMisfits(particle, point, grids, misfits) ? misfits : NULL;
 
   for (int quantity = 0; quantity < QUANTITIES; quantity++) {
     for (int grid = 0; grid < grids; grid++) value[grid] = result->converged ? result->on_grid[grid][quantity] : NAN;
-    const Intercept line = Fit(point, grids, 1, misfit, value), parabola = Fit(point, grids, 2, misfit, value);
-    const Intercept chosen = rule.degree == 1 ? line : parabola;
+    const Intercept chosen = Fit(point, grids, rule.chosen, misfit, value);
+    const Intercept rival = Fit(point, grids, rule.rival, misfit, value);
     result->extrapolated[quantity] = chosen.value;
-    result->error[quantity] = 2 * chosen.standard_error + rule.of_gap * fabs(line.value - parabola.value) +
+    result->error[quantity] = 2 * chosen.standard_error + rule.of_gap * fabs(chosen.value - rival.value) +
                               rule.of_step * fabs(chosen.value - value[grids - 1]) + own_error * fabs(chosen.value);
   }
 }
 
 /* Richardson's estimate from each of the last few grids before the finest, of which the largest counts: one of them may
-   agree with the finest by chance. */
+   agree with the finest by chance. The order is taken lower than it usually is. */
 void EstimateErrors(const Plan *plan, const PointPlan *point, Result *result)
 {
-  const PetscReal order = plan->fitted ? 2 : 1, own_error = result->residual + fmax(result->average.error, 0);
+  const PetscReal order = plan->fitted ? 1.5 : 0.75, own_error = result->residual + fmax(result->average.error, 0);
   const int finest = result->grids - 1;
 
   for (int quantity = 0; quantity < QUANTITIES; quantity++) {
     PetscReal largest = 0;
-    for (int grid = PetscMax(0, finest - 2); grid < finest; grid++) {
+    for (int grid = PetscMax(0, finest - COMPARED_GRIDS); grid < finest; grid++) {
       const PetscReal change = fabs(result->on_grid[grid][quantity] - result->value[quantity]);
       largest = fmax(largest, change / (pow(point->grid[grid].voxel_size / point->finest->voxel_size, order) - 1));
     }
-    result->error[quantity] = result->converged ? 1.5 * largest + own_error * fabs(result->value[quantity]) : NAN;
+    result->error[quantity] = result->converged ? largest + own_error * fabs(result->value[quantity]) : NAN;
   }
 }

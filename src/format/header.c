@@ -143,6 +143,7 @@ static PetscBool IsStatement(const TokenList *list, int i, const Vocabulary *voc
     const PetscBool is_listed = EndsClause(list, i) || token[1].kind != UNKNOWN_KIND;
     if (is_set_off || (!is_initial && is_listed)) return PETSC_TRUE;
   }
+  if (!i && list->count > 1 && token[1].text[1] && Suits(vocabulary, token[1].kind, token->unit)) return PETSC_TRUE;
   if (token->after & AFTER_UNITS) return PETSC_TRUE;
   if (!EndsClause(list, i)) return PETSC_FALSE;
   if (vocabulary->is_geometry && (token->after & AFTER_LENGTHS)) return PETSC_TRUE;

@@ -2,7 +2,7 @@
 
 #include "particle/fit.h"
 
-#define CHEAP_BOX 1.1e5 /* voxels: -extrapolate goes up to this, but to between 2 and 3 times the first grid */
+#define CHEAP_BOX 1.1e5 /* voxels: -extrapolate goes up to this, within the bounds of TopOfLadder() */
 #define GROWTH 1.26     /* of the grid under -accuracy, which doubles the voxels */
 
 enum {
@@ -20,10 +20,26 @@ int LadderGrids(const Description *description)
   return ParticleIsVoxelList(description->particle) ? SUBDIVISIONS : LENGTH_OF(Heights);
 }
 
-/* Voxels along x, on a ladder that starts from `across`. */
-static int GridOfShape(const Description *description, int across, const int first_size[3], int grid)
+void LadderLowerStart(const Description *description, Resolution *first)
 {
-  const PetscReal top = PetscClipInterval(cbrt(CHEAP_BOX / first_size[0] / first_size[1] / first_size[2]), 2, 3);
+  const PetscReal ratio = pow(GROWTH, FEWEST_GRIDS - 1);
+  const PetscBool is_given = description->grid || description->voxel_size.count || description->per_wavelength != 0;
+
+  if (description->accuracy == 0 || is_given || !first->fitted) return;
+  first->grid = (int)lround(first->grid / ratio);
+  first->voxel_size *= ratio;
+}
+
+/* The last grid of -extrapolate over its first. A fitted boundary starts finer, and converges sooner. */
+static PetscReal TopOfLadder(const Resolution *first, const int size[3])
+{
+  const PetscReal cheap = cbrt(CHEAP_BOX / size[0] / size[1] / size[2]);
+  return first->fitted ? PetscClipInterval(cheap, 1.5, 2) : PetscClipInterval(cheap, 2, 3);
+}
+
+/* Voxels along x, on a ladder that starts from `across`. */
+static int GridOfShape(const Description *description, int across, PetscReal top, int grid)
+{
   const PetscReal climb =
       description->accuracy > 0 ? (pow(GROWTH, grid) - 1) * across : Heights[grid] * lround((top - 1) * across);
   return across + PetscMax(grid, (int)lround(climb));
@@ -32,6 +48,7 @@ static int GridOfShape(const Description *description, int across, const int fir
 PetscErrorCode LadderResolution(const Description *description, const Resolution *first, const int first_size[3],
                                 int grid, Resolution *resolution)
 {
+  const PetscReal top = TopOfLadder(first, first_size);
   PetscReal box[3];
 
   PetscFunctionBegin;
@@ -40,11 +57,15 @@ PetscErrorCode LadderResolution(const Description *description, const Resolution
     resolution->subdivision = PetscMax(grid + 1, (int)lround(pow(GROWTH, grid + 2)));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  if (first->fitted && first->voxel_size > 0) {
+    resolution->voxel_size /= description->accuracy > 0 ? pow(GROWTH, grid) : 1 + Heights[grid] * (top - 1);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(ParticleEstimate(description->particle, first, box, &(PetscReal){0}));
   /* A staircase's ladder starts from its lattice, unless that is so much narrower than the shape that it would fall. */
   int across = (int)box[0] - 2 * FitMargin(first);
-  if (!first->fitted && GridOfShape(description, first_size[0], first_size, 1) > across) across = first_size[0];
+  if (!first->fitted && GridOfShape(description, first_size[0], top, 1) > across) across = first_size[0];
   resolution->voxel_size = resolution->per_wavelength = 0;
-  resolution->grid = GridOfShape(description, across, first_size, grid);
+  resolution->grid = GridOfShape(description, across, top, grid);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -63,6 +63,7 @@ static PetscErrorCode FirstResolution(const Plan *plan, int size, PointPlan *poi
   resolution->wavelength_inside = point->wavelength / largest;
   const Optics optics = PlanOptics(plan, point);
   if (plan->fitted) PetscCall(BoundaryChooseResolution(description->particle, &plan->features, &optics, resolution));
+  LadderLowerStart(description, resolution);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -31,7 +31,7 @@ def test_the_errors_are_as_asked_and_cover_mie(sundog, asked, bound):
 
 
 def test_each_point_of_a_sweep_gets_its_own_grid_on_any_groups(sundog):
-    sweep = f"{BALL} -grid 8 -wavenumber 0.2,0.8,1.4 -accuracy 0.5%"
+    sweep = f"{BALL} -grid 8 -wavenumber 0.2,0.8,1.4 -accuracy 0.3%"
     alone, shared = sundog(sweep).results, sundog(sweep, "-groups 2", ranks=3).results
     assert len(grids(alone[0])) < len(grids(alone[2]))
     for one, other in zip(alone, shared, strict=True):
@@ -57,12 +57,13 @@ def test_out_of_reach_in_memory(sundog):
 
 
 def test_however_short_the_time_the_best_result_comes_in_the_end(sundog):
+    study = f"{BALL} -grid 6 -accuracy 0.2% -ksp_rtol 1e-4 -polarization 1,0,0 -symmetry none"
     for _ in range(40):
-        run = sundog(BALL, "-grid 6 -accuracy 0.02% -polarization 1,0,0 -output out -time_limit 1e-6", status=None)
+        run = sundog(study, "-output out -time_limit 1e-6", status=None)
         if run.status != 4:
             break
     assert run.status == 3 and "-time_limit" in run.result["advice"] and len(grids(run.result)) == 3
-    assert run.result["Cext_error"] > 2e-4 * run.result["Cext"]
+    assert run.result["Cext_error"] > 2e-3 * run.result["Cext"]
 
 
 def test_a_stopped_run_carries_on_to_the_same_grids(sundog):

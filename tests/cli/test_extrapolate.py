@@ -24,6 +24,26 @@ def test_a_sphere_comes_out_at_mie_within_its_bars(sundog):
     assert result["Qext"] == found["ladder"][-1]["Qext"] and result["grid"] == [30, 30, 30]
 
 
+@pytest.mark.parametrize("options, m, x, widest", [
+    ("-shape_radius 1.5 -wavenumber 1 -material 1.6+0.05i -grid 10", 1.6 + 0.05j, 1.5, 0.002),
+    ("-shape_radius 100nm -wavelength 775nm -material 3.7+0.008i", 3.7 + 0.008j, 2 * math.pi * 100 / 775, 0.01),
+])
+def test_a_fitted_sphere_comes_out_at_mie(sundog, options, m, x, widest):
+    found = sundog("-shape sphere -ntheta 2 -extrapolate", options).result["extrapolated"]
+    assert_covers(found, "Qext", mie.efficiencies(m, x)[0], widest)
+
+
+@pytest.mark.parametrize("boundary", ["fitted", "staircase"])
+@pytest.mark.parametrize("particle", [
+    "-shape layered_sphere -shape_radius 1 -shape_fractions 0.3 -material 1,1.5",
+    "-shape box -shape_sides 0.1,1,1 -material 1.5 -voxel_size 0.1",
+])
+def test_every_grid_is_finer_than_the_last(sundog, particle, boundary):
+    ladder = sundog(QUICK, particle, "-boundary", boundary).result["extrapolated"]["ladder"]
+    sizes = [rung["voxel_size"] for rung in ladder]
+    assert all(finer < coarser for coarser, finer in zip(sizes, sizes[1:]))
+
+
 def test_the_rounding_of_a_plates_thickness_is_taken_out(sundog):
     """The first plate fits none of its grids. The second, the same plate on its edge, has exact ones."""
     rough = sundog(QUICK, "-shape box -shape_sides 4,4,0.8 -material 1.4 -grid 12").result["extrapolated"]

@@ -69,6 +69,7 @@ static void EveryFormGivesTheSameIndex(void **state PETSC_UNUSED)
       "WavelengthNm nr ni\n500 2 0.5\n",
       "# N-BK7 by M. Smith and K. N. Jones, 0.2-2 mm thick\n0.5 2 0.5\n",
       "# index and extinction, wavelength in nm\n500 2 0.5\n",
+      "# nm wavelength\n500 2 0.5\n",
       "# optool\n 2 3.3\n0.4 1.9 0.4\n0.6 2.1 0.6\n",
       "Dust\n0.1 = radius (micron)\n20 = T (K)\n1 = rows\nwave(um) eps_1-1 eps_2 Re(n)-1 Im(n)\n0.5 9 9 1 0.5\n",
       "#FORMAT = k dk Wavn n\nNaN 0 25000 2\n0.5 9 20000 NaN\n0.5 9 12500 2\n",
