@@ -13,6 +13,7 @@ typedef struct {
   PetscReal volume[MAX_DOMAINS];
   void *parts; /* what its voxelizer needs, in one allocation */
   size_t part_bytes;
+  void *cache; /* what a mesh has found of its surface, in one allocation; null until then */
 } Body;
 
 /* Centred on a body's box. */

@@ -33,6 +33,7 @@ PetscErrorCode ParticleDestroy(Particle *particle)
   if (!*particle) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LatticeDestroy(&(*particle)->voxels));
   PetscCall(PetscFree((*particle)->body.parts));
+  PetscCall(PetscFree((*particle)->body.cache));
   PetscCall(PetscFree((*particle)->site_angles));
   PetscCall(PetscFree(*particle));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -30,7 +30,7 @@ typedef struct {
 PetscErrorCode SurfaceCreate(Particle, PetscReal spacing, Surface *);
 PetscErrorCode SurfaceClear(Surface *);
 
-/* The same as its surface has, and cheap for all but meshes. */
+/* The same as its surface has, and cheap but for the first call on a mesh. */
 PetscErrorCode ParticleSymmetry(Particle, BodySymmetry *);
 
 /* The components of a symmetric tensor are xx, xy, xz, yy, yz and zz. */
