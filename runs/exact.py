@@ -111,7 +111,7 @@ class SphereSurface:
 
 
 def sphere_pair(indices: Sequence[complex], sizes: Sequence[float], heights: Sequence[float],
-                direction: Sequence[float], polarization: Sequence[float], degree: int = 24) -> CrossSections:
+                direction: Sequence[float], polarization: Sequence[float], degree: int = 20) -> CrossSections:
     """Two spheres on the z axis, by multipoles up to a degree. The wave's two vectors have length 1."""
     extinction = absorption = 0.0
     most = min(degree, int(max(sizes) + 4 * max(sizes)**(1 / 3)) + 2)

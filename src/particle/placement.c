@@ -3,11 +3,12 @@
 #include "base/error.h"
 #include "particle/source.h"
 
-/* The staircase's default resolution, in voxels. */
+/* The default resolution, in voxels. */
 #define PER_WAVELENGTH 10
 #define PER_DIAMETER 16 /* of the sphere of equal volume */
 #define PER_THICKNESS 4
-/* The last two refine a particle only as long as it stays this cheap. */
+#define PER_FITTED_THICKNESS 2 /* its boundary refines this as the materials ask */
+/* Diameter and thickness refine a particle only as long as it stays this cheap. */
 #define CHEAP_SITES 5e4
 #define CHEAP_CELLS 2e6
 
@@ -28,10 +29,11 @@ PetscErrorCode ResolutionCheck(const Resolution *wanted)
 }
 
 /* In the body's unit, as the wavelength and the volume are. */
-static PetscReal DefaultSpacing(const Body *body, PetscReal volume, PetscReal wavelength)
+static PetscReal DefaultSpacing(const Body *body, PetscBool fitted, PetscReal volume, PetscReal wavelength)
 {
   const PetscReal *extent = body->extent, diameter = 2 * cbrt(volume / BallVolume(1));
-  const PetscReal for_shape = PetscMin(diameter / PER_DIAMETER, body->thickness / PER_THICKNESS);
+  const PetscReal for_shape =
+      PetscMin(diameter / PER_DIAMETER, body->thickness / (fitted ? PER_FITTED_THICKNESS : PER_THICKNESS));
   PetscReal cheap = cbrt(PetscMax(volume / CHEAP_SITES, extent[0] * extent[1] * extent[2] / CHEAP_CELLS));
 
   for (int axis = 0; axis < 3; axis++) { /* a sheet or a thread thinner than a voxel takes a whole one */
@@ -69,7 +71,7 @@ static PetscErrorCode ChooseSpacing(const Body *body, const Resolution *wanted, 
   if (!wanted->grid && wanted->voxel_size == 0) {
     Require(wavelength > 0, "without a wavelength, the resolution must be given by -voxel_size or -grid");
     spacing = wanted->per_wavelength > 0 ? wavelength / wanted->per_wavelength
-                                         : DefaultSpacing(body, placement->volume, wavelength);
+                                         : DefaultSpacing(body, wanted->fitted, placement->volume, wavelength);
   }
   placement->spacing = wanted->grid ? body->extent[0] / wanted->grid : AdjustSpacing(body, wanted, spacing);
   PetscFunctionReturn(PETSC_SUCCESS);
