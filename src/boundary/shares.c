@@ -17,7 +17,8 @@ static const int Stencil[STENCIL][3] = {{0, 0, 0}, {-1, 0, 0}, {1, 0, 0}, {0, -1
 
 /* The matter in a cell's voxel and its neighbours. */
 typedef struct {
-  int points; /* of the stencil that are in use */
+  int points;      /* of the stencil that are in use */
+  const int *size; /* of the box */
   int voxel[STENCIL][3], count[STENCIL];
   PetscReal matter[STENCIL];
   Portion portions[STENCIL][MAX_DOMAINS];
@@ -66,6 +67,14 @@ static PetscReal Inflow(const Portion *own, const Portion *neighbour, int point)
   return parallel * (laplacian - outwards) - (1 - parallel) * laplacian;
 }
 
+/* How many layers of the box lie beyond a neighbour; -1 if that is outside. */
+static int LayersBeyond(const Surroundings *around, int point)
+{
+  const int axis = (point - 1) / 2, index = around->voxel[point][axis];
+  return Stencil[point][axis] < 0 ? index : around->size[axis] - 1 - index;
+}
+
+/* What would leave the box moves into its last layer from the one before, which keeps the first moment. */
 static PetscReal SharpenedShare(const Surroundings *around, int source, PetscReal sharpening)
 {
   const Portion own = SumPortions(around, 0, source);
@@ -73,7 +82,9 @@ static PetscReal SharpenedShare(const Surroundings *around, int source, PetscRea
 
   for (int point = 1; point < around->points; point++) {
     const Portion neighbour = SumPortions(around, point, source);
-    share += sharpening * Inflow(&own, &neighbour, point);
+    const int beyond = LayersBeyond(around, point);
+    share += (beyond < 0 ? -sharpening : sharpening) * Inflow(&own, &neighbour, point);
+    if (beyond == 0) share += sharpening * Inflow(&neighbour, &(Portion){0}, point);
   }
   return share;
 }
@@ -159,6 +170,7 @@ PetscErrorCode FindShares(Sectors sectors, const Geometry *geometry, Boundary bo
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&around));
+  around->size = sites->lattice->size;
   around->points = sharpening > 0 ? STENCIL : 1;
   for (PetscInt cell = 0; cell < sectors->cells; cell++) {
     LookAround(geometry, sites->index[sectors->images[(size_t)cell * sectors->count]], around);

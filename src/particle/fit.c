@@ -8,6 +8,8 @@
 #include "particle/surface/surface.h"
 #include "particle/transform.h"
 
+enum { PLATE_ASPECT = 8 }; /* a box that is so many times as wide as it is thick holds a plate */
+
 typedef struct {
   const VoxelShares *shares;
   const PetscBool *is_void;
@@ -116,6 +118,13 @@ static PetscBool HasVoid(const Fitting *fit)
   return PETSC_FALSE;
 }
 
+/* Sharpening needs a margin. A plate of several layers does without it on its faces, where it would cost the most. */
+static int MarginAlong(const int size[3], int axis)
+{
+  const int narrower = PetscMin(size[(axis + 1) % 3], size[(axis + 2) % 3]);
+  return size[axis] <= THIN_FIT || PLATE_ASPECT * size[axis] > narrower;
+}
+
 PetscErrorCode FitVoxelize(Particle particle, const Grid *grid, const Resolution *wanted, PetscReal volume,
                            Lattice *lattice)
 {
@@ -140,7 +149,8 @@ PetscErrorCode FitVoxelize(Particle particle, const Grid *grid, const Resolution
     PetscCall(Replace(lattice, next));
   }
   if (FitMargin(wanted)) {
-    PetscCall(LatticeDilate(*lattice, &next));
+    const int margin[3] = {1, MarginAlong((*lattice)->size, 1), MarginAlong((*lattice)->size, 2)};
+    PetscCall(LatticeDilate(*lattice, margin, &next));
     PetscCall(Replace(lattice, next));
   }
   for (int domain = 0; domain < particle->body.domains; domain++)

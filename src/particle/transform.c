@@ -110,23 +110,31 @@ static void LowerCells(RowRuns row, int shift, unsigned char cells[])
       if (!cells[i] || cells[i] > run->domain) cells[i] = run->domain + 1;
 }
 
+typedef struct {
+  Lattice lattice;
+  const int *margin;
+} Dilation;
+
 static PetscErrorCode DilateRow(void *context, int j, int k, unsigned char cells[])
 {
   static const int faces[6][3] = {{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}};
-  const RowRuns own = RowOrNone(context, j - 1, k - 1);
+  const Dilation *dilation = context;
+  const int old_j = j - dilation->margin[1], old_k = k - dilation->margin[2];
+  const RowRuns own = RowOrNone(dilation->lattice, old_j, old_k);
 
   for (int n = 0; n < LENGTH_OF(faces); n++)
-    LowerCells(RowOrNone(context, j - 1 + faces[n][1], k - 1 + faces[n][2]), 1 + faces[n][0], cells);
+    LowerCells(RowOrNone(dilation->lattice, old_j + faces[n][1], old_k + faces[n][2]), 1 + faces[n][0], cells);
   for (const Run *run = own.begin; run != own.end; run++) memset(cells + run->start + 1, run->domain + 1, run->length);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode LatticeDilate(Lattice lattice, Lattice *dilated)
+PetscErrorCode LatticeDilate(Lattice lattice, const int margin[3], Lattice *dilated)
 {
-  const int size[3] = {lattice->size[0] + 2, lattice->size[1] + 2, lattice->size[2] + 2};
+  int size[3];
 
   PetscFunctionBegin;
-  PetscCall(LatticeCreate(size, DilateRow, lattice, dilated));
+  for (int axis = 0; axis < 3; axis++) size[axis] = lattice->size[axis] + 2 * margin[axis];
+  PetscCall(LatticeCreate(size, DilateRow, &(Dilation){lattice, margin}, dilated));
   (*dilated)->domains = lattice->domains;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,9 +13,9 @@ PetscErrorCode LatticeUnfold(Lattice, const int size[3], Lattice *);
    of the box alike. At least one voxel must be kept. */
 PetscErrorCode LatticeRefine(Lattice, int factor, const PetscBool dropped[MAX_DOMAINS], Lattice *);
 
-/* Adds the empty voxels that share a face with a site, in a box that is one voxel larger all round. Each takes the
-   lowest domain of those sites. */
-PetscErrorCode LatticeDilate(Lattice, Lattice *);
+/* Adds the empty voxels that share a face with a site, in a box that is larger by a margin at both ends of each axis:
+   1 along x, and 1 or 0 along y and z. Each takes the lowest domain of those sites. */
+PetscErrorCode LatticeDilate(Lattice, const int margin[3], Lattice *);
 
 /* Collective. Gives the other ranks, which have none yet, a copy of rank 0's lattice. */
 PetscErrorCode LatticeBroadcast(MPI_Comm, Lattice *);

@@ -136,11 +136,12 @@ static void SharpeningGivesTheSecondMoment(void **state PETSC_UNUSED)
     Release(&egg);
   }
   /* Faces along the lattice cut all voxels alike. */
-  for (int n = 0; n < 4; n++) {
-    const PetscReal side = 0.23 + 0.03 * n;
+  for (int n = 0; n < 5; n++) {
+    const PetscReal side = n ? 0.2 + 0.03 * n : 0.17; /* the first has no margin on its faces */
     const NamedShape box = {"box", {{"-shape_sides", "12,12,0.9"}}};
     Fitted plate = Fit(ShapeParticle(box), (Resolution){.voxel_size = side, .sharpening = 1}, PETSC_TRUE, Glass);
-    assert_near(Moment(&plate, 2) / Moment(&plate, 0), PetscSqr(0.9 / side) / 12, 0.012);
+    assert_near(Moment(&plate, 0) / LatticeVolume(plate.lattice), 1, 1e-6);
+    assert_near(Moment(&plate, 2) / Moment(&plate, 0), PetscSqr(0.9 / side) / 12, n ? 0.012 : 0.04);
     Release(&plate);
   }
 }
