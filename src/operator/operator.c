@@ -47,10 +47,7 @@ static void AddOwnTerms(const void *context, size_t first, size_t end, const Pha
 
   for (size_t i = first; i < end; i++) {
     const CellResponse *cell = &response->cell[i];
-    const PetscScalar self_term = cell->share * response->self_term;
-    Phasor own;
-    TensorTimes(cell->tensor, x[i], own);
-    for (int c = 0; c < 3; c++) y[i][c] += own[c] - self_term * x[i][c];
+    AddTensorTimes(cell->tensor, -cell->share * response->self_term, x[i], y[i]);
   }
 }
 

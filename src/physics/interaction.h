@@ -14,6 +14,20 @@ static inline void TensorTimes(const Tensor t, const Phasor x, Phasor y)
     y[a] = t[TensorSlot(a, 0)] * x[0] + t[TensorSlot(a, 1)] * x[1] + t[TensorSlot(a, 2)] * x[2];
 }
 
+/* y gains (t + shift I) x. Each complex number is one short vector, which compilers do not find by themselves. */
+static inline void AddTensorTimes(const Tensor t, PetscScalar shift, const Phasor x, Phasor y)
+{
+  typedef PetscReal Pair __attribute__((vector_size(sizeof(PetscScalar)), aligned(sizeof(PetscReal)), may_alias));
+  Pair plain[3], times_i[3];
+
+  for (int b = 0; b < 3; b++) plain[b] = ((const Pair *)x)[b], times_i[b] = (Pair){-plain[b][1], plain[b][0]};
+  for (int a = 0; a < 3; a++) {
+    Pair sum = creal(shift) * plain[a] + cimag(shift) * times_i[a];
+    for (int b = 0; b < 3; b++) sum += creal(t[TensorSlot(a, b)]) * plain[b] + cimag(t[TensorSlot(a, b)]) * times_i[b];
+    ((Pair *)y)[a] += sum;
+  }
+}
+
 /* The root mean square of its singular values. */
 static inline PetscReal TensorSize(const Tensor t)
 {

@@ -64,9 +64,7 @@ PetscErrorCode VoxelTermsAdd(const VoxelTerms *list, Vec x, Vec y)
   PetscCall(VecGetArray(y, &out));
   for (PetscInt n = 0; n < list->count; n++) {
     const VoxelTerm *term = &list->terms[n];
-    Phasor product;
-    TensorTimes(term->inverse, &in[3 * term->cell], product);
-    for (int c = 0; c < 3; c++) out[3 * term->cell + c] += product[c];
+    AddTensorTimes(term->inverse, 0, &in[3 * term->cell], &out[3 * term->cell]);
   }
   PetscCall(VecRestoreArray(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));

@@ -139,17 +139,26 @@ static PetscErrorCode CheckPointDipole(Beam beam, Lattice lattice, PetscReal vox
   PetscFunctionBegin;
   Require(!VoxelIsWithin(beam, lattice, voxel_size, 0.5 + 1e-9),
           "-beam_center %.7g,%.7g,%.7g um puts the dipole on or inside a voxel of the particle (side %.7g um): move it "
-          "outside or into a cavity",
-          beam->center[0], beam->center[1], beam->center[2], voxel_size);
+          "outside or into a cavity%s",
+          beam->center[0], beam->center[1], beam->center[2], voxel_size, lattice->fit ? ", or use a finer grid" : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* In voxels. A metal, whose lattice is not sharpened, absorbs through finer surface modes than a dielectric. */
+static int QuenchingReach(const Fitting *fit) { return fit->sharpening > 0 ? 4 : 16; }
 
 static PetscErrorCode AdvisePointDipole(const Incident *incident, Lattice lattice, Warnings *warnings)
 {
   PetscFunctionBegin;
-  if (VoxelIsWithin(incident->beam, lattice, incident->voxel_size, 2.5))
+  if (!lattice->fit && VoxelIsWithin(incident->beam, lattice, incident->voxel_size, 2.5))
     PetscCall(WarningsAdd(warnings, "the dipole is within two voxels of the particle, so the decay rates depend on the "
                                     "lattice: compare with a finer grid"));
+  if (lattice->fit && VoxelIsWithin(incident->beam, lattice, incident->voxel_size, QuenchingReach(lattice->fit)))
+    PetscCall(
+        WarningsAdd(warnings,
+                    "the dipole is within %d voxels of the particle, so the decay rates, above all the nonradiative "
+                    "one, may be over 3%% off: compare with a finer grid",
+                    QuenchingReach(lattice->fit)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

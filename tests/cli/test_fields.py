@@ -79,7 +79,7 @@ def test_three_ranks_write_the_same_file_and_xdmf_describes_it(sundog, tmp_path)
 
     description = ElementTree.parse(runs[1].folder / "fields.xdmf")
     heavy = description.findall(".//DataItem[@Format='HDF']")
-    assert len(heavy) == 2 * (7 + 7)
+    assert len(heavy) == 2 * (8 + 7)
     for item in heavy:
         assert three[item.text.removeprefix("fields.h5:/")].shape == tuple(map(int, item.get("Dimensions").split()))
     corner, spacing = (np.array(item.text.split(), float) for item in description.find(".//Geometry"))

@@ -58,7 +58,8 @@ static Phasor *PairSum(const Fixture *f)
   const int *size = f->problem.lattice->size, count = size[0] * size[1] * size[2];
   Phasor *all, *field;
 
-  assert_ok(PetscCalloc1(count, &all) || PetscCalloc1(f->sites->count + 1, &field));
+  assert_ok(PetscCalloc1(count, &all));
+  assert_ok(PetscCalloc1(f->sites->count + 1, &field));
   for (PetscInt i = 0; i < f->sites->count; i++) {
     const int *index = f->sites->index[i];
     memcpy(all[index[0] + size[0] * (index[1] + size[1] * index[2])], f->moments[i], sizeof(Phasor));
@@ -124,9 +125,9 @@ static void OperatorAndPreconditionerAreSymmetric(void **state PETSC_UNUSED)
   for (int trial = 0; trial < 4; trial++) {
     Fixture f;
     Mat matrix;
-    Vec x, y, image;
-    PetscScalar products[4];
-    PC pc;
+    Vec x = NULL, y = NULL, image = NULL;
+    PetscScalar products[4] = {0};
+    PC pc = NULL;
     Open(&f, 30 + trial, 0, "-symmetry none -pc_circulant_levels 3 -pc_circulant_precision double");
     assert_ok(KSPGetOperators(SolverKSP(f.solver), &matrix, NULL) || KSPGetPC(SolverKSP(f.solver), &pc));
     assert_ok(MatCreateVecs(matrix, &x, &y) || VecDuplicate(x, &image));
