@@ -34,7 +34,7 @@ PetscReal NearFieldBytes(const int size[3], PetscBool fitted, int margin, int ra
 
 /* Collective. The field at points given in voxels, on every rank. In a voxel of a staircase it is that voxel's; in a
  * fitted particle it is interpolated. */
-PetscErrorCode NearFieldAtPoints(const Solution *, PetscInt count, const PetscReal points[][3], Phasor field[]);
+PetscErrorCode NearFieldAtPoints(const Solution *, PetscInt count, const PetscReal places[][3], Phasor field[]);
 PetscReal NearFieldPointBytes(void); /* that it takes on every rank, for each point */
 
 /* Adds 0 for a beam that is known on the sites alone, or NaN if the point is inside. */
