@@ -164,7 +164,8 @@ static PetscErrorCode BeginResult(FieldFile file, int number, const Solution *so
   PetscCall(PetscRealloc((xdmf->steps + 1) * sizeof(XdmfStep), &xdmf->step));
   xdmf->step[xdmf->steps++] = (XdmfStep){.result = number,
                                          .size = {near->size[0], near->size[1], near->size[2]},
-                                         .voxel_size = solution->incident.voxel_size};
+                                         .voxel_size = solution->incident.voxel_size,
+                                         .fitted = file->record->plan->fitted};
   PetscCall(PetscSNPrintf(group, sizeof group, "/results/%d", number));
   ArchiveGroup(file->archive, group);
   WriteReal(file->archive, "wavelength", point->wavelength);

@@ -38,7 +38,7 @@ static void WriteBox(FILE *stream, const Xdmf *xdmf, const XdmfStep *step)
                 "        </Geometry>\n",
                 nz + 1, ny + 1, nx + 1, Reals, -nz * d / 2, -ny * d / 2, -nx * d / 2, Reals, d, d, d);
   WriteAttribute(&grid, NULL, "domain", PETSC_FALSE, Bytes);
-  WriteAttribute(&grid, NULL, "center_domain", PETSC_FALSE, Bytes);
+  if (step->fitted) WriteAttribute(&grid, NULL, "center_domain", PETSC_FALSE, Bytes);
   for (int wave = 0; wave < step->waves; wave++) {
     WriteAttribute(&grid, step->wave[wave], "intensity", PETSC_FALSE, Reals);
     WriteAttribute(&grid, step->wave[wave], "E_real", PETSC_TRUE, Reals);

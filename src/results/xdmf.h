@@ -8,6 +8,7 @@ typedef struct {
   int result;
   int size[3];          /* of the box with its margin; 0 without a box */
   PetscReal voxel_size; /* um */
+  PetscBool fitted;     /* on a staircase, center_domain only repeats domain */
   int waves;
   char wave[2][16]; /* the names of their groups */
 } XdmfStep;

@@ -78,7 +78,7 @@ def test_a_small_anisotropic_sphere_absorbs_as_a_dipole(sundog):
 
 
 def test_a_metal_spectrum_has_one_lattice(sundog):
-    options = "-shape sphere -shape_radius 0.04 -medium 1.33 -ksp_rtol 0.1 -material"
+    options = "-shape sphere -shape_radius 0.04 -medium 1.33 -ksp_rtol 0.09 -material"
     table = ROOT / "runs/examples/gold.csv"
     grids = [result["grid"] for result in sundog(options, table, "-wavelength 0.52,0.75").results]
     assert grids[0] == grids[1] > sundog(options, table, "-wavelength 0.52").result["grid"]
