@@ -44,7 +44,7 @@ static PetscReal ShareOfSource(Boundary boundary, PetscInt cell, int source)
 
 /* ---- 4 pi L */
 
-static PetscErrorCode AddDepolarization(const BoundaryWork *work, int source)
+static PetscErrorCode AddDepolarization(const BoundaryWork *work, int source, int over)
 {
   const Probe *first = work->probes.list, *end = first + work->probes.count;
   int(*voxels)[3];
@@ -54,12 +54,13 @@ static PetscErrorCode AddDepolarization(const BoundaryWork *work, int source)
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(work->probes.count, &voxels, work->probes.count, &tensors));
   for (const Probe *probe = first; probe != end; probe++)
-    if (CorrectionFor(work->boundary, probe->cell, source)) memcpy(voxels[count++], probe->voxel, sizeof probe->voxel);
-  if (count) PetscCall(work->geometry.depolarize(work->geometry.state, source, count, voxels, tensors));
+    if (probe->over == over && CorrectionFor(work->boundary, probe->cell, source))
+      memcpy(voxels[count++], probe->voxel, sizeof probe->voxel);
+  if (count) PetscCall(work->geometry.depolarize(work->geometry.state, source, over, count, voxels, tensors));
   count = 0;
   for (const Probe *probe = first; probe != end; probe++) {
     PetscReal *correction = CorrectionFor(work->boundary, probe->cell, source);
-    if (correction) AddTensor(4 * PETSC_PI * probe->weight, tensors[count++], correction);
+    if (probe->over == over && correction) AddTensor(4 * PETSC_PI * probe->weight, tensors[count++], correction);
   }
   PetscCall(PetscFree2(voxels, tensors));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -187,8 +188,12 @@ static PetscErrorCode MeasureShape(void *context)
   if (CountDomains(lattice) > 1) PetscCall(PetscCalloc2(cells + 1, &boundary->guest_start, cells, &boundary->normals));
   PetscCall(GeometryCreate(lattice, &work->geometry));
   PetscCall(FindShares(work->sectors, &work->geometry, boundary, &work->probes));
-  for (int source = ALL_MATTER; source < lattice->domains; source++)
-    if (IsSource(lattice, source)) PetscCall(AddDepolarization(work, source));
+  boundary->has_leader = lattice->fit->leading_domain >= 0;
+  for (int source = ALL_MATTER; source < lattice->domains; source++) {
+    if (!IsSource(lattice, source)) continue;
+    PetscCall(AddDepolarization(work, source, ALL_MATTER));
+    if (boundary->has_leader) PetscCall(AddDepolarization(work, source, lattice->fit->leading_domain));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,6 +8,22 @@
 #define REFINEMENT 1.1
 #define MOST_SITES 1.4e5
 #define MOST_CELLS 2e6
+/* A metal of this quality takes thousands of steps if it is many skin depths across, and so gets fewer voxels. */
+#define INFRARED_QUALITY 500
+#define MOST_INFRARED_SITES 2e4
+
+static PetscBool HasHighIndexLayers(const Features *features, Contrast contrast)
+{
+  return !contrast.has_metal && contrast.dielectric > HIGH_INDEX && contrast.weakest > 0 && isfinite(features->layer);
+}
+
+/* Sharpening makes some shares negative. In a metal those resonate with gain, and a high index outweighs the other
+   material in such a voxel. */
+static PetscReal ChooseSharpening(const Features *features, Contrast contrast)
+{
+  if (contrast.has_metal) return 0;
+  return HasHighIndexLayers(features, contrast) ? 0.5 : 1;
+}
 
 /* A lattice's own modes have depolarization factors from about 0 to 1, and resonate at 1 / (1 - eps). For a high index
    that is just below 0, and they are moved up, further beside layers. For a metal it is a little above 0, and they are
@@ -23,13 +39,27 @@ static PetscReal ChooseDetuning(const Features *features, Contrast contrast)
   return features->has_edges || -detuning * contrast.dielectric > 0.5 ? 0 : detuning;
 }
 
-static PetscBool IsAffordable(const Placement *placement, PetscReal spacing)
+static PetscBool IsAffordable(const Placement *placement, PetscReal spacing, PetscReal most_sites)
 {
   const PetscReal ratio = placement->spacing / spacing;
   PetscReal cells = 1;
 
   for (int axis = 0; axis < 3; axis++) cells *= ratio * placement->size[axis];
-  return cells <= MOST_CELLS && placement->volume <= MOST_SITES * pow(spacing, 3);
+  return cells <= MOST_CELLS && placement->volume <= most_sites * pow(spacing, 3);
+}
+
+/* In the body's unit. */
+static PetscReal RefineSpacing(const Placement *first, const Features *features, const Optics *optics)
+{
+  const PetscBool may_be_infrared = ContrastOf(optics).quality > INFRARED_QUALITY;
+  PetscReal spacing = first->spacing;
+
+  for (;;) {
+    const ExpectedError expected = ExpectedFittedError(features, first->scale, optics, first->scale * spacing);
+    const PetscReal most_sites = may_be_infrared && expected.cause == CAUSE_SKIN ? MOST_INFRARED_SITES : MOST_SITES;
+    if (expected.error <= AIMED_ERROR || !IsAffordable(first, spacing / REFINEMENT, most_sites)) return spacing;
+    spacing /= REFINEMENT;
+  }
 }
 
 PetscErrorCode BoundaryChooseResolution(Particle particle, const Features *features, const Optics *optics,
@@ -39,16 +69,13 @@ PetscErrorCode BoundaryChooseResolution(Particle particle, const Features *featu
   Placement first;
 
   PetscFunctionBegin;
-  /* Sharpening makes some shares negative, and in a metal those resonate with gain. */
-  resolution->sharpening = !contrast.has_metal;
+  resolution->sharpening = ChooseSharpening(features, contrast);
+  resolution->leading_material = HasHighIndexLayers(features, contrast) ? contrast.strongest + 1 : 0;
   resolution->detuning = ChooseDetuning(features, contrast);
   if (resolution->grid || resolution->voxel_size != 0 || resolution->per_wavelength != 0)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PlaceBody(particle, resolution, &first));
-  PetscReal spacing = first.spacing;
-  while (ExpectedFittedError(features, first.scale, optics, first.scale * spacing).error > AIMED_ERROR &&
-         IsAffordable(&first, spacing / REFINEMENT))
-    spacing /= REFINEMENT;
+  const PetscReal spacing = RefineSpacing(&first, features, optics);
   const PetscReal across = ParticleExtent(particle)[0] / spacing;
   /* Where the materials ask for a finer grid, an even one is several times better than an odd one. */
   const int step = spacing < first.spacing ? 2 : 1;

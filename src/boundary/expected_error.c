@@ -27,7 +27,10 @@ Contrast ContrastOf(const Optics *optics)
     for (int a = 0; a < 3; a++) {
       const PetscScalar eps = Permittivity(optics, material, a);
       if (creal(eps) < 0) contrast.quality = fmax(contrast.quality, MetalQuality(eps));
-      else contrast.dielectric = fmax(contrast.dielectric, cabs(eps - 1));
+      else if (cabs(eps - 1) > contrast.dielectric) {
+        contrast.dielectric = cabs(eps - 1);
+        contrast.strongest = material;
+      }
       if (material) contrast.jump = fmax(contrast.jump, cabs(eps - Permittivity(optics, material - 1, a)));
       contrast.weakest = fmin(contrast.weakest, cabs(eps - 1));
     }
@@ -43,13 +46,19 @@ typedef struct {
 
 static PetscReal OverSquare(PetscReal value, PetscReal voxels) { return value / (voxels * voxels); }
 
+/* Of the sharpest resonance that a dielectric of this size may have: light leaks out of it, or is absorbed. */
+static PetscReal MieQuality(const Sampling *sampling, PetscScalar m)
+{
+  const PetscReal phase = fabs(cabs(m) - 1) * sampling->kd * sampling->features.width / 2;
+  return fmin(exp(fmin(0.75 * phase, log(MIE_QUALITY))), creal(m) / (2 * fabs(cimag(m)) + PETSC_SMALL));
+}
+
 static void DielectricErrors(const Sampling *sampling, PetscScalar m, PetscReal errors[ERROR_CAUSES])
 {
   const Features *voxels = &sampling->features;
   const PetscReal strength = cabs(m * m - 1), mkd = fmax(cabs(m), 1) * sampling->kd,
                   inner_size = mkd * voxels->width / 2;
-  const PetscReal trapping = exp(fmin(0.75 * fabs(cabs(m) - 1) * sampling->kd * voxels->width / 2, log(MIE_QUALITY)));
-  const PetscReal quality = fmin(trapping, creal(m) / (2 * fabs(cimag(m)) + PETSC_SMALL));
+  const PetscReal quality = MieQuality(sampling, m);
 
   const PetscReal eddy_currents = OverSquare(0.03 * strength * PetscSqr(fmin(inner_size, 1.5)), voxels->width);
   const PetscReal resonances = OverSquare(0.15 * fmin(strength, 13) * fmax(quality - 1, 0), voxels->width);
@@ -77,10 +86,24 @@ static void MetalErrors(const Sampling *sampling, PetscScalar m, PetscReal error
   errors[CAUSE_GAP] = OverSquare(7e-4 * true_quality, fmax(voxels->gap, 0.5)) + 0.04 / (1 + pow(voxels->gap, 4));
 }
 
-static PetscReal LayerError(const Features *voxels, const Optics *optics)
+/* How much a resonance of a high index magnifies the error at an interface. */
+static PetscReal LayerResonance(const Sampling *sampling, const Optics *optics)
 {
+  PetscReal factor = 1;
+
+  for (int material = 0; material < optics->materials; material++)
+    for (int a = 0; a < 3; a++) {
+      const PetscScalar m = optics->index[material][a] / optics->medium;
+      if (cabs(m * m - 1) > HIGH_INDEX) factor = fmax(factor, MieQuality(sampling, m) / 2);
+    }
+  return factor;
+}
+
+static PetscReal LayerError(const Sampling *sampling, const Optics *optics)
+{
+  const Features *voxels = &sampling->features;
   const Contrast contrast = ContrastOf(optics);
-  const PetscReal dielectric = 0.4 * contrast.jump * sqrt(contrast.weakest + 1);
+  const PetscReal dielectric = 0.4 * contrast.jump * sqrt(contrast.weakest + 1) * LayerResonance(sampling, optics);
   const PetscReal metallic = contrast.has_metal ? 0.15 * (contrast.quality + 30) : 0;
 
   if (isinf(voxels->layer)) return 0;
@@ -91,7 +114,7 @@ ExpectedError ExpectedFittedError(const Features *features, PetscReal unit, cons
 {
   const Sampling sampling = {FeaturesScaled(features, unit / voxel_size),
                              2 * PETSC_PI * optics->medium * voxel_size / optics->wavelength};
-  PetscReal worst[ERROR_CAUSES] = {[CAUSE_LAYERS] = LayerError(&sampling.features, optics)};
+  PetscReal worst[ERROR_CAUSES] = {[CAUSE_LAYERS] = LayerError(&sampling, optics)};
   ExpectedError expected = {0};
 
   for (int material = 0; material < optics->materials; material++)

@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
   PetscBool has_metal;  /* with a negative real permittivity */
   PetscReal dielectric; /* the greatest strength of the others */
+  int strongest;        /* the material that has it */
   PetscReal quality;    /* the greatest |eps - 1|^2 / Im eps of the metals, which says how sharply they resonate */
   PetscReal jump;       /* the greatest difference of permittivities between successive materials */
   PetscReal weakest;    /* the least strength */

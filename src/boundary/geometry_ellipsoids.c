@@ -118,13 +118,13 @@ static void Survey(void *state, const int voxel[3], int own_domain, Neighbourhoo
 
 /* ---- Depolarization */
 
-static int IsSource(int source, int domain) { return source == ALL_MATTER ? domain != HOST_DOMAIN : domain == source; }
+static int IsAmong(int chosen, int domain) { return chosen == ALL_MATTER ? domain != HOST_DOMAIN : domain == chosen; }
 
 static Group WeighLeaf(const Nest *nest, int source, int n)
 {
   const Ellipsoid *ellipsoid = &nest->ellipsoids.list[n];
   const PetscReal *center = ellipsoid->center, *radii = ellipsoid->radii;
-  const int sign = IsSource(source, DomainOf(nest, n)) - IsSource(source, DomainOf(nest, nest->parent[n]));
+  const int sign = IsAmong(source, DomainOf(nest, n)) - IsAmong(source, DomainOf(nest, nest->parent[n]));
   const PetscReal volume = sign * BallVolume(1) * radii[0] * radii[1] * radii[2];
   const PetscBool is_sphere = radii[0] == radii[1] && radii[1] == radii[2];
 
@@ -180,28 +180,30 @@ static void AddDepolarization(const Nest *nest, int holder, const PetscReal poin
 }
 
 /* L is harmonic within each portion, so its value at the centroid is close to its mean. */
-static void AverageDepolarization(Nest *nest, const int voxel[3], SymmetricTensor mean)
+static void AverageDepolarization(Nest *nest, int over, const int voxel[3], SymmetricTensor mean)
 {
   PetscReal center[3], matter = 0;
 
   VoxelCenter(nest->lattice, voxel, center);
   const int count = CutVoxel(nest, center);
-  for (int n = 0; n < count; n++) matter += nest->portion[nest->found[n]].share;
+  for (int n = 0; n < count; n++)
+    if (IsAmong(over, DomainOf(nest, nest->found[n]))) matter += nest->portion[nest->found[n]].share;
   memset(mean, 0, sizeof(SymmetricTensor));
   for (int n = 0; n < count; n++) {
     const Portion *portion = &nest->portion[nest->found[n]];
     PetscReal centroid[3];
+    if (!IsAmong(over, portion->domain)) continue;
     for (int a = 0; a < 3; a++)
       centroid[a] = center[a] + PetscClipInterval(portion->moment[a] / portion->share, -0.5, 0.5);
     AddDepolarization(nest, nest->found[n], centroid, portion->share / matter, mean);
   }
 }
 
-static PetscErrorCode Depolarize(void *state, int source, PetscInt count, const int voxels[][3],
+static PetscErrorCode Depolarize(void *state, int source, int over, PetscInt count, const int voxels[][3],
                                  SymmetricTensor tensors[])
 {
   WeighGroups(state, source);
-  for (PetscInt n = 0; n < count; n++) AverageDepolarization(state, voxels[n], tensors[n]);
+  for (PetscInt n = 0; n < count; n++) AverageDepolarization(state, over, voxels[n], tensors[n]);
   return PETSC_SUCCESS;
 }
 

@@ -89,15 +89,15 @@ static void Survey(void *state, const int voxel[3], int own_domain, Neighbourhoo
     }
 }
 
-static PetscErrorCode Depolarize(void *state, int source, PetscInt count, const int voxels[][3],
+static PetscErrorCode Depolarize(void *state, int source, int over, PetscInt count, const int voxels[][3],
                                  SymmetricTensor tensors[])
 {
   const Faceted *faceted = state;
   PetscBool matter[MAX_DOMAINS], sources[MAX_DOMAINS];
 
   for (int domain = 0; domain < MAX_DOMAINS; domain++) {
-    matter[domain] = IsMatter(faceted, domain);
-    sources[domain] = source == ALL_MATTER ? matter[domain] : domain == source;
+    sources[domain] = source == ALL_MATTER ? IsMatter(faceted, domain) : domain == source;
+    matter[domain] = over == ALL_MATTER ? IsMatter(faceted, domain) : domain == over;
   }
   return SurfaceDepolarization(&faceted->surface, faceted->lattice->size, sources, matter, count, voxels, tensors);
 }

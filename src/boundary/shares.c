@@ -17,7 +17,8 @@ static const int Stencil[STENCIL][3] = {{0, 0, 0}, {-1, 0, 0}, {1, 0, 0}, {0, -1
 
 /* The matter in a cell's voxel and its neighbours. */
 typedef struct {
-  int points;      /* of the stencil that are in use */
+  int points; /* of the stencil that are in use */
+  int leading_domain;
   const int *size; /* of the box */
   int voxel[STENCIL][3], count[STENCIL];
   PetscReal matter[STENCIL];
@@ -92,18 +93,38 @@ static PetscReal SharpenedShare(const Surroundings *around, int source, PetscRea
 /* The points of the stencil that are probed. */
 static int ProbedPoints(const Surroundings *around) { return around->count[0] ? 1 : around->points; }
 
-static PetscReal ProbedMatter(const Surroundings *around, int source)
+static PetscReal ProbeWeight(const Surroundings *around, int point)
 {
   PetscReal matter = 0;
 
-  for (int point = 0; point < ProbedPoints(around); point++) matter += SumPortions(around, point, source).share;
-  return matter;
+  for (int other = 0; other < ProbedPoints(around); other++) matter += around->matter[other];
+  return around->matter[point] / matter;
+}
+
+/* A high index carries nearly all of a voxel's moment along an interface, so L is taken where it lies. */
+static int ProbedDomain(const Surroundings *around, int point)
+{
+  const int leading = around->leading_domain;
+  const PetscBool is_mixed = around->count[point] > 1;
+  return leading >= 0 && is_mixed && SumPortions(around, point, leading).share > LEAST_SHARE ? leading : ALL_MATTER;
+}
+
+/* The part of what is probed that lies in a domain. */
+static PetscReal ProbedFraction(const Surroundings *around, int domain)
+{
+  PetscReal fraction = 0;
+
+  for (int point = 0; point < ProbedPoints(around); point++) {
+    if (!around->count[point]) continue;
+    const int over = ProbedDomain(around, point);
+    const PetscReal of_matter = SumPortions(around, point, domain).share / around->matter[point];
+    fraction += ProbeWeight(around, point) * (over == ALL_MATTER ? of_matter : over == domain);
+  }
+  return fraction;
 }
 
 static PetscErrorCode AddProbes(const Surroundings *around, PetscInt cell, Probes *probes)
 {
-  const PetscReal matter = ProbedMatter(around, ALL_MATTER);
-
   PetscFunctionBegin;
   if (probes->count + STENCIL > probes->room) {
     probes->room += probes->room / 2 + STENCIL;
@@ -112,7 +133,8 @@ static PetscErrorCode AddProbes(const Surroundings *around, PetscInt cell, Probe
   for (int point = 0; point < ProbedPoints(around); point++) {
     const int *voxel = around->voxel[point];
     if (around->count[point])
-      probes->list[probes->count++] = (Probe){cell, {voxel[0], voxel[1], voxel[2]}, around->matter[point] / matter};
+      probes->list[probes->count++] =
+          (Probe){cell, {voxel[0], voxel[1], voxel[2]}, ProbedDomain(around, point), ProbeWeight(around, point)};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -155,8 +177,7 @@ static PetscErrorCode AddGuests(Lattice lattice, const Geometry *geometry, const
     Guest *guest = &boundary->guests[(*end)++];
     *guest = (Guest){.domain = domain, .share = SharpenedShare(around, domain, lattice->fit->sharpening)};
     /* The mean L that is added later is larger by n n wherever the domain itself is. */
-    const PetscReal inside = ProbedMatter(around, domain) / ProbedMatter(around, ALL_MATTER);
-    AddTensor(-4 * PETSC_PI * inside, near.normals, guest->correction);
+    AddTensor(-4 * PETSC_PI * ProbedFraction(around, domain), near.normals, guest->correction);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -170,6 +191,7 @@ PetscErrorCode FindShares(Sectors sectors, const Geometry *geometry, Boundary bo
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&around));
+  around->leading_domain = sites->lattice->fit->leading_domain;
   around->size = sites->lattice->size;
   around->points = sharpening > 0 ? STENCIL : 1;
   for (PetscInt cell = 0; cell < sectors->cells; cell++) {

@@ -17,6 +17,8 @@ struct Boundary_ {
   PetscReal *share;            /* of all matter */
   SymmetricTensor *correction; /* 4 pi L + T of all matter */
 
+  PetscBool has_leader; /* as the lattice has a leading domain */
+
   /* Null if there is one domain. */
   PetscInt *guest_start; /* a cell has the guests from guest_start[cell] up to guest_start[cell + 1] */
   Guest *guests;
@@ -27,6 +29,7 @@ struct Boundary_ {
 typedef struct {
   PetscInt cell;
   int voxel[3];
+  int over; /* the domain whose part of it counts, or ALL_MATTER */
   PetscReal weight;
 } Probe;
 

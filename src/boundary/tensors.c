@@ -140,10 +140,24 @@ static PetscBool FieldTensor(void *context, const Dipoles *dipoles, PetscInt cel
 
 static int PolarizableAxes(const Phasor index) { return (index[0] != 1) | (index[1] != 1) << 1 | (index[2] != 1) << 2; }
 
+/* A high index magnifies any error of the field along an interface. So that field's dependence on the moment across it
+   is kept exact, and the converse is made to match, instead of both being averaged. */
+static void KeepFieldAlongInterface(const SymmetricTensor normals, Laminate *laminate)
+{
+  const Matrix3 across = Expand(normals), per_moment = Times(laminate->local, Inverse(laminate->moment));
+  Matrix3 along = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, skew;
+
+  AddMatrix(-1, across, &along);
+  for (int a = 0; a < 3; a++)
+    for (int b = 0; b < 3; b++) skew.at[a][b] = per_moment.at[b][a] - per_moment.at[a][b];
+  AddMatrix(1, Times(Times(across, Times(skew, along)), laminate->moment), &laminate->local);
+}
+
 static void FillMixedCell(Boundary boundary, const Dipoles *dipoles, PetscInt cell, CellResponse *response)
 {
-  const Laminate laminate = LaminateOf(boundary, dipoles, cell);
+  Laminate laminate = LaminateOf(boundary, dipoles, cell);
 
+  if (boundary->has_leader) KeepFieldAlongInterface(boundary->normals[cell], &laminate);
   PerPolarization(laminate.local, &laminate, response->share, response->tensor);
   for (PetscInt n = boundary->guest_start[cell]; n < boundary->guest_start[cell + 1]; n++)
     if (boundary->guests[n].share != 0) response->axes |= PolarizableAxes(dipoles->index[boundary->guests[n].domain]);

@@ -86,7 +86,7 @@ static uint64_t HashFit(const Fitting *fit, const Ellipsoids *ellipsoids)
                             (const PetscReal[]){fit->spacing, fit->sharpening, fit->detuning});
 
   for (int domain = 0; domain < fit->particle->body.domains; domain++) hash = HashInteger(hash, fit->is_void[domain]);
-  return hash;
+  return HashInteger(hash, fit->leading_domain);
 }
 
 static PetscErrorCode FindTouchedVoxels(Fitting *fit, const int size[3], Lattice *lattice)
@@ -125,6 +125,13 @@ static int MarginAlong(const int size[3], int axis)
   return size[axis] <= THIN_FIT || PLATE_ASPECT * size[axis] > narrower;
 }
 
+static int LeadingDomain(Particle particle, const Resolution *wanted)
+{
+  for (int domain = 0; domain < particle->body.domains; domain++)
+    if (BodyMaterial(particle, domain, 0) + 1 == wanted->leading_material) return domain;
+  return -1;
+}
+
 PetscErrorCode FitVoxelize(Particle particle, const Grid *grid, const Resolution *wanted, PetscReal volume,
                            Lattice *lattice)
 {
@@ -132,6 +139,7 @@ PetscErrorCode FitVoxelize(Particle particle, const Grid *grid, const Resolution
                  .spacing = grid->spacing,
                  .sharpening = wanted->sharpening,
                  .detuning = wanted->detuning,
+                 .leading_domain = LeadingDomain(particle, wanted),
                  .across = particle->body.extent[0] / grid->spacing,
                  .volume = volume / pow(grid->spacing, 3)};
   BodySymmetry symmetry;

@@ -18,6 +18,7 @@ typedef struct {
   PetscReal spacing;              /* the side of a voxel, in the unit of the particle's body */
   PetscReal sharpening;           /* from 0 to 1 */
   PetscReal detuning;             /* as in particle/fit.h */
+  int leading_domain;             /* whose part of a mixed voxel stands for all of it, or -1 */
   PetscReal across, volume;       /* of the true shape, along x and in all, in voxels */
   PetscBool is_void[MAX_DOMAINS]; /* the domains that are left out */
   PetscBool mirror[3], turn[3];   /* of the true shape */

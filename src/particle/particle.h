@@ -62,6 +62,7 @@ typedef struct {
   PetscBool fitted;                     /* asks for a fitted boundary, which a voxel list cannot have */
   PetscReal sharpening;                 /* of its shares, from 0 to 1 */
   PetscReal detuning;                   /* of its kernel, as in particle/fit.h */
+  int leading_material; /* from 1, or 0: a high index whose part of a mixed voxel stands for all of it */
 } Resolution;
 
 /* Not collective. Gives a new lattice, and the side of its voxels in um. A fitted one borrows the particle. */

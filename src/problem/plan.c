@@ -174,7 +174,7 @@ static PetscBool GiveSameLattice(Particle particle, const Resolution *a, const R
 {
   const PetscBool fixed = a->grid || a->voxel_size || ParticleIsVoxelList(particle);
   return a->eq_radius == b->eq_radius && a->voxel_size == b->voxel_size && a->grid == b->grid &&
-         a->sharpening == b->sharpening && a->detuning == b->detuning &&
+         a->sharpening == b->sharpening && a->detuning == b->detuning && a->leading_material == b->leading_material &&
          ((fixed && !a->per_wavelength) || a->wavelength_inside == b->wavelength_inside) &&
          !memcmp(a->void_material, b->void_material, sizeof a->void_material);
 }

@@ -54,6 +54,14 @@ def test_the_lattice_does_not_resonate_in_a_metal(sundog):
     assert sections(result) == pytest.approx(exact["layered_sphere"]([0.1 + 3.6j], [0.4]), rel=0.01)
 
 
+def test_a_high_index_core_does_not_absorb_at_its_surface(sundog):
+    """With L and the tensors' symmetric parts taken as for other layers, it absorbs 10% too much."""
+    run = sundog("-shape layered_sphere -shape_radius 0.13 -shape_fractions 0.7 -wavenumber 1 -grid 28",
+                 "-material 1.78+0.003i,7.3+2.7i")
+    assert sections(run.result) == pytest.approx(exact["layered_sphere"]([1.78 + 0.003j, 7.3 + 2.7j], [0.13, 0.091]),
+                                                 rel=0.05)
+
+
 @pytest.mark.parametrize("indices", [[1.4, 1, 1.7 + 0.2j], [1.2 + 0.1j, 1.8, 1.4 + 0.02j], [1, 1.6 + 0.1j, 1.3]])
 def test_three_layers_may_be_thin_or_hollow(sundog, indices):
     materials = ",".join(f"{complex(m).real}+{complex(m).imag}i" for m in indices)
