@@ -11,7 +11,7 @@ CASES = json.loads((ROOT / "tests/data/accuracy.json").read_text())
 exact = runpy.run_path(str(ROOT / "runs/exact.py"))
 KEYS = ("Cext", "Cabs", "Csca")
 WARNING = "may be over 3% off"
-GOLD = "-wavelength 0.7045 -material 0.13+4.103i -medium 1.33"
+GOLD = "-wavelength 0.7045 -medium 1.33 -material 0.13+4.103i"
 
 
 def sections(result):
@@ -86,7 +86,7 @@ def test_a_small_anisotropic_sphere_absorbs_as_a_dipole(sundog):
 
 
 def test_a_metal_spectrum_has_one_lattice(sundog):
-    options = "-shape sphere -shape_radius 0.04 -medium 1.33 -ksp_rtol 0.09 -material"
+    options = "-shape sphere -shape_radius 0.06 -medium 1.33 -ksp_rtol 0.09 -material"
     table = ROOT / "runs/examples/gold.csv"
     grids = [result["grid"] for result in sundog(options, table, "-wavelength 0.52,0.75").results]
     assert grids[0] == grids[1] > sundog(options, table, "-wavelength 0.52").result["grid"]
@@ -98,7 +98,7 @@ def test_a_metal_spectrum_has_one_lattice(sundog):
     ("-shape sphere -shape_radius 0.13 -wavelength 3 -material 1.6+18.6i", "skin depth"),
     (f"-shape cluster -shape_spheres close.txt {GOLD}", "gap"),
     (f"-shape box -shape_sides 0.05,0.05,0.05 {GOLD}", "edges"),
-    (f"-shape layered_sphere -shape_radius 0.05 -shape_fractions 0.8 {GOLD} -material 0.13+4.1i,1.45 -grid 16", "layers"),
+    (f"-shape layered_sphere -shape_radius 0.05 -shape_fractions 0.8 {GOLD},1.45 -grid 16", "layers"),
     ("-shape sphere -shape_radius 0.15 -wavelength 0.775 -material 3.7+0.008i -grid 12", "coarse"),
 ])
 def test_a_doubtful_result_is_warned_of_in_one_line(sundog, tmp_path, options, words):
