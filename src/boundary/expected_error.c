@@ -104,7 +104,7 @@ static PetscReal LayerError(const Sampling *sampling, const Optics *optics)
   const Features *voxels = &sampling->features;
   const Contrast contrast = ContrastOf(optics);
   const PetscReal dielectric = 0.4 * contrast.jump * sqrt(contrast.weakest + 1) * LayerResonance(sampling, optics);
-  const PetscReal metallic = contrast.has_metal ? 0.15 * (contrast.quality + 30) : 0;
+  const PetscReal metallic = contrast.has_metal ? 0.3 * (contrast.quality + 15) : 0;
 
   if (isinf(voxels->layer)) return 0;
   return OverSquare(fmax(dielectric, metallic), voxels->width) + OverSquare(0.004 * contrast.jump, voxels->layer);

@@ -173,7 +173,7 @@ static void UniformPolarizationGetsItsExactField(void **state PETSC_UNUSED)
   for (int kind = 0; kind < 4; kind++) {
     Particle rod = ShapeParticle((NamedShape){"ellipsoid", {{"-shape_radii", "1,2,1"}}});
     Fitted fitted =
-        Fit(rod, (Resolution){.grid = 5 + kind / 2, .sharpening = kind / 2, .detuning = kind - 1}, kind % 2, Glass);
+        Fit(rod, (Resolution){.grid = 5 + kind / 2, .sharpening = kind >= 2, .detuning = kind - 1}, kind % 2, Glass);
     PetscReal *shares = AllShares(&fitted);
     for (PetscInt cell = 0; cell < fitted.sectors->cells; cell += 3) {
       Tensor found;
@@ -213,7 +213,8 @@ static void ClosedFormsAgreeWithSurfaces(void **state PETSC_UNUSED)
     Particle particle = kind < 2 ? ShapeParticle(Onion) : SphereParticle("0 0 0 1 1\n0.2 0 0 0.6 2\n1.1 1.4 0 0.7 2\n");
     Lattice lattice = FitLattice(particle, (Resolution){.grid = 16, .void_material = {[1] = kind == 1}});
     Geometry closed, faceted;
-    assert_ok(GeometryFromEllipsoids(lattice, &closed) || GeometryFromSurface(lattice, &faceted));
+    assert_ok(GeometryFromEllipsoids(lattice, &closed));
+    assert_ok(GeometryFromSurface(lattice, &faceted));
     assert_non_null(closed.state);
     for (VoxelWalk walk = VoxelWalkBegin(lattice); VoxelWalkNext(&walk);)
       if (RandomInteger(&seed, 0, 100) == 0)
