@@ -66,7 +66,8 @@ def climb(options: str, truth: dict[str, Any], limit: float) -> Climb:
 
 def time_to_accuracy() -> None:
     table = json.loads((ROOT / "tests/data/accuracy.json").read_text())
-    heading("Case", "Sundog's box", "Its error", "Sundog, s", *(f"ADDA's {model}" for model in MODELS), "ADDA, s", "Ratio")
+    heading("Case", "Sundog's box", "Its error", "Sundog, s", *(f"ADDA's {model}" for model in MODELS),
+            "ADDA, s", "Ratio")
     for name in CASES:
         truth = table[name]
         ours = fastest(truth["options"], 3)

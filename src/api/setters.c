@@ -177,8 +177,7 @@ static PetscErrorCode SetMaterial(Sundog sundog, PetscInt number, const char *te
   PetscFunctionBegin;
   RequireGiven(sundog);
   PetscCall(CheckCount("the number of a material", number, 1, MAX_DOMAINS));
-  if (text)
-    PetscCall(MaterialCreate(sundog->request.comm, text, NULL, &sundog->preset_warnings, &material));
+  if (text) PetscCall(MaterialCreate(sundog->request.comm, text, NULL, &sundog->preset_warnings, &material));
   else PetscCall(MaterialCreateConstant((const PetscScalar[]){index, index, index}, &material));
   PetscCall(RemoveOptions(sundog, "-material"));
   PetscCall(MaterialDestroy(&sundog->request.presets.material[number - 1]));

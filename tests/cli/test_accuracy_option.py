@@ -51,7 +51,8 @@ def test_a_voxel_list_is_subdivided(sundog, tmp_path):
 
 
 def test_out_of_reach_in_memory(sundog):
-    run = sundog(BALL, "-accuracy 1e-6 -ksp_rtol 1e-8 -material 1.1+0.1i -symmetry none", before="ulimit -d 200000", status=3)
+    run = sundog(BALL, "-accuracy 1e-6 -ksp_rtol 1e-8 -material 1.1+0.1i -symmetry none",
+                 before="ulimit -d 200000", status=3)
     assert "does not fit in memory" in run.result["advice"] and not run.result["converged"]
     assert run.result["Cext"] == pytest.approx(exact(1.1 + 0.1j, 1.5)["Cext"], rel=1e-3)
 

@@ -90,7 +90,8 @@ def test_dry_run_gives_the_grid_of_the_paper(sundog, tmp_path):
 
 
 def test_dry_run_forecasts_what_would_not_fit(sundog):
-    run = sundog("-shape box -shape_sides 1000,20,20 -wavenumber 1 -material 1.5 -grid 26000 -dry_run -boundary staircase")
+    run = sundog("-shape box -shape_sides 1000,20,20 -wavenumber 1 -material 1.5 -grid 26000 -dry_run",
+                 "-boundary staircase")
     assert "memory" in run.stderr and "grid=26000x520x520" in run.stdout
 
 
