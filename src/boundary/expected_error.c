@@ -103,7 +103,8 @@ static PetscReal LayerError(const Sampling *sampling, const Optics *optics)
 {
   const Features *voxels = &sampling->features;
   const Contrast contrast = ContrastOf(optics);
-  const PetscReal dielectric = 0.4 * contrast.jump * sqrt(contrast.weakest + 1) * LayerResonance(sampling, optics);
+  const PetscReal magnified = fmax(LayerResonance(sampling, optics), fmin(contrast.jump, contrast.dielectric) / 33);
+  const PetscReal dielectric = 0.4 * contrast.jump * sqrt(contrast.weakest + 1) * magnified;
   const PetscReal metallic = contrast.has_metal ? 0.3 * (contrast.quality + 15) : 0;
 
   if (isinf(voxels->layer)) return 0;
