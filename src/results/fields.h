@@ -15,6 +15,6 @@ PetscErrorCode FieldFileDestroy(FieldFile *);
 
 /* An Observer's `solved`. Computes one solution's fields and writes them. A failed write is raised by
    FieldFileCommit(), so that the run can still report its results. */
-PetscErrorCode FieldFileAdd(void *file, int point, int source, PetscBool converged, const Solution *);
+PetscErrorCode FieldFileAdd(void *context, int point, int source, PetscBool converged, const Solution *);
 /* Puts the files in place, if anything was added. */
 PetscErrorCode FieldFileCommit(FieldFile);

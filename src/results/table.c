@@ -267,7 +267,11 @@ static const void *Values(const Place *place, const Entry *entry, Derived *deriv
   return entry->indirect ? *(const void *const *)member : member;
 }
 
-const PetscReal *EntryReals(const Place *place, const Entry *entry) { return Values(place, entry, NULL); }
+const PetscReal *EntryReals(const Place *place, const Entry *entry)
+{
+  const char *result = (const char *)&place->record->outcome->result[place->point];
+  return *(const PetscReal *const *)(result + entry->offset);
+}
 
 PetscReal EntryNumber(const Place *place, const Entry *entry, size_t i)
 {
