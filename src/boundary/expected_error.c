@@ -105,7 +105,7 @@ static PetscReal LayerError(const Sampling *sampling, const Optics *optics)
   const Contrast contrast = ContrastOf(optics);
   const PetscReal magnified = fmax(LayerResonance(sampling, optics), fmin(contrast.jump, contrast.dielectric) / 33);
   const PetscReal dielectric = 0.4 * contrast.jump * sqrt(contrast.weakest + 1) * magnified;
-  const PetscReal metallic = contrast.has_metal ? 0.3 * (contrast.quality + 15) : 0;
+  const PetscReal metallic = contrast.has_metal ? 0.45 * (contrast.quality + 10) : 0;
 
   if (isinf(voxels->layer)) return 0;
   return OverSquare(fmax(dielectric, metallic), voxels->width) + OverSquare(0.004 * contrast.jump, voxels->layer);
