@@ -67,5 +67,8 @@ PetscErrorCode LadderResolution(const Description *description, const Resolution
   if (!first->fitted && GridOfShape(description, first_size[0], top, 1) > across) across = first_size[0];
   resolution->voxel_size = resolution->per_wavelength = 0;
   resolution->grid = GridOfShape(description, across, top, grid);
+  /* At a high index, odd and even fitted grids follow different curves. */
+  if (first->fitted && description->extrapolate)
+    resolution->grid = across + 2 * PetscMax(grid, (resolution->grid - across) / 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
