@@ -1,5 +1,6 @@
 """-accuracy refines the grid until the estimated errors are small enough."""
 import math
+import re
 
 import mie
 import pytest
@@ -51,8 +52,11 @@ def test_a_voxel_list_is_subdivided(sundog, tmp_path):
 
 
 def test_out_of_reach_in_memory(sundog):
-    run = sundog(BALL, "-accuracy 1e-6 -ksp_rtol 1e-8 -material 1.1+0.1i -symmetry none",
-                 before="ulimit -d 200000", status=3)
+    """The limit leaves 100 MB beside what the libraries map."""
+    study = f"{BALL} -accuracy 1e-6 -ksp_rtol 1e-8 -material 1.1+0.1i -symmetry none"
+    roomy = sundog(study, "-dry_run", before="ulimit -d 900000").stdout
+    left = float(re.search(r"^Memory .* of ([\d.]+) MB", roomy, re.MULTILINE)[1]) * 1e6
+    run = sundog(study, before=f"ulimit -d {900000 - (left - 1e8) / 1024:.0f}", status=3)
     assert "does not fit in memory" in run.result["advice"] and not run.result["converged"]
     assert run.result["Cext"] == pytest.approx(exact(1.1 + 0.1j, 1.5)["Cext"], rel=1e-3)
 
