@@ -2,6 +2,7 @@
 #include "experiment/extrapolate.h"
 
 #define LEAST_MISFIT 0.01 /* that gets a term in the fit */
+#define FITTED_FLOOR 5e-5 /* relative: the least bar of a fitted boundary, whose errors are erratic below that */
 
 enum { COMPARED_GRIDS = 3 };
 
@@ -23,7 +24,7 @@ static Rule RuleFor(const Plan *plan)
 {
   const Powers line = {1, 1}, parabola = {1, 2}, square = {2, 1};
 
-  if (plan->fitted) return (Rule){square, line, 0.5, 0.1};
+  if (plan->fitted) return (Rule){square, line, 0.5, 0.5};
   return ParticleIsVoxelList(plan->description->particle) ? (Rule){parabola, line, 0.25, 1}
                                                           : (Rule){line, parabola, 1, 0.1};
 }
@@ -83,7 +84,7 @@ void Extrapolate(const Plan *plan, const PointPlan *point, Result *result)
   Particle particle = plan->description->particle;
   const int grids = plan->grids;
   const Rule rule = RuleFor(plan);
-  const PetscReal own_error = result->residual + fmax(result->average.error, 0); /* of each grid, relative */
+  const PetscReal own_error = result->residual + fmax(result->average.error, 0) + (plan->fitted ? FITTED_FLOOR : 0);
   Column misfits = {0}, value = {0};
   const PetscReal *misfit = !plan->fitted && FindMisfits(particle, point, grids, misfits) ? misfits : NULL;
 
