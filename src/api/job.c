@@ -39,6 +39,7 @@ static PetscErrorCode MakeSolver(Request *request, JobKind kind, Warnings *warni
   PetscCall(SolverCreate(request->comm, request->prefix, solver));
   PetscCall(SolverSetFromOptions(*solver));
   if (kind == JOB_SYSTEM) PetscCall(SolverSetSymmetry(*solver, PETSC_FALSE));
+  if (kind == JOB_SYSTEM) SolverPreferBox(*solver);
   PetscCall(KSPGetType(SolverKSP(*solver), &type));
   PetscCall(CheckPetscOptions(request->comm, &request->arguments, request->prefix, type, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,7 +1,6 @@
 #include "boundary/state.h"
 
 #include "base/error.h"
-#include "convolution/circle.h"
 
 /* What BoundaryCreate() works with. */
 typedef struct {
@@ -9,7 +8,8 @@ typedef struct {
   Boundary boundary;
   Geometry geometry;
   Probes probes;
-  Convolution kernel; /* the static one */
+  const CouplingForm *form;
+  Coupling kernel; /* the static one */
   Vec moments, field;
 } BoundaryWork;
 
@@ -68,30 +68,10 @@ static PetscErrorCode AddDepolarization(const BoundaryWork *work, int source, in
 
 /* ---- The lattice sum T */
 
-static ConvolutionForm StaticForm(const int size[3])
-{
-  ConvolutionForm form = {.embedding.levels = 3};
-  for (int a = 0; a < 3; a++) form.embedding.circle[a] = CheapCircle(size[a], 2 * size[a] - 1);
-  return form;
-}
-
-static PetscErrorCode CopySpectrum(void *context, int parity PETSC_UNUSED, const Tensor spectrum[],
-                                   PetscScalar entries[])
-{
-  const ConvolutionForm *form = context;
-  memcpy(entries, spectrum, (form->embedding.circle[2] / 2 + 1) * sizeof(Tensor));
-  return PETSC_SUCCESS;
-}
-
 static PetscErrorCode CreateStaticKernel(BoundaryWork *work)
 {
-  ConvolutionForm form = StaticForm(work->sectors->sites->size);
-  const Interaction *interaction;
-
   PetscFunctionBegin;
-  PetscCall(InteractionFind(BOUNDARY_KERNEL, &interaction));
-  PetscCall(ConvolutionCreate(work->sectors, &form, &work->kernel));
-  PetscCall(ConvolutionsPrepare(1, &work->kernel, 0, &(Kernel){.interaction = interaction}, CopySpectrum, &form));
+  PetscCall(CouplingsCreate(work->sectors, BOUNDARY_INTERACTION, 0, 1, work->form, &work->kernel));
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, 3 * work->sectors->cells, &work->moments));
   PetscCall(VecDuplicate(work->moments, &work->field));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -116,7 +96,7 @@ static PetscErrorCode PolarizeUniformly(const BoundaryWork *work, int source, in
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The field is one column of T. An entry that is odd across a mirror plane through the cell is 0, in L too. */
+/* The field is one column of -T. An entry that is odd across a mirror plane through the cell is 0, in L too. */
 static PetscErrorCode AddColumn(const BoundaryWork *work, int source, int along)
 {
   Sectors sectors = work->sectors;
@@ -130,7 +110,7 @@ static PetscErrorCode AddColumn(const BoundaryWork *work, int source, int along)
     for (int a = 0; correction && a <= along; a++) {
       const PetscReal weight = CellWeight(sectors, UniformSector(sectors, along), sectors->cell[cell].planes, a);
       PetscReal *entry = &correction[TensorSlot(axis[a], axis[along])];
-      *entry = weight > 0 ? *entry + creal(field[3 * cell + axis[a]]) / weight : 0;
+      *entry = weight > 0 ? *entry - creal(field[3 * cell + axis[a]]) / weight : 0;
     }
   }
   PetscCall(VecRestoreArrayRead(work->field, &field));
@@ -147,7 +127,7 @@ static PetscErrorCode AddLatticeSum(const BoundaryWork *work, int source)
   for (int along = 0; along < 3; along++) {
     PetscCall(PolarizeUniformly(work, source, along));
     PetscCall(
-        ConvolutionApply(work->kernel, UniformSector(work->sectors, along), &scaling, work->moments, work->field));
+        CouplingApply(work->kernel, UniformSector(work->sectors, along), &scaling, 1, &work->moments, &work->field));
     PetscCall(AddColumn(work, source, along));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -211,11 +191,11 @@ static PetscErrorCode FillBoundary(BoundaryWork *work)
     if (IsSource(sites->lattice, source)) PetscCall(AddLatticeSum(work, source));
   PetscCall(VecDestroy(&work->field));
   PetscCall(VecDestroy(&work->moments));
-  PetscCall(ConvolutionDestroy(&work->kernel));
+  PetscCall(CouplingDestroy(&work->kernel));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode BoundaryCreate(Sectors sectors, Boundary *boundary)
+PetscErrorCode BoundaryCreate(Sectors sectors, const CouplingForm *form, Boundary *boundary)
 {
   PetscLogEvent event;
 
@@ -223,7 +203,7 @@ PetscErrorCode BoundaryCreate(Sectors sectors, Boundary *boundary)
   PetscCall(PetscLogEventRegister("SundogBoundary", VEC_CLASSID, &event));
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   PetscCall(PetscNew(boundary));
-  const PetscErrorCode code = FillBoundary(&(BoundaryWork){.sectors = sectors, .boundary = *boundary});
+  const PetscErrorCode code = FillBoundary(&(BoundaryWork){.sectors = sectors, .boundary = *boundary, .form = form});
   if (code) PetscCall(BoundaryDestroy(boundary));
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
   PetscFunctionReturn(code);
@@ -254,7 +234,7 @@ PetscErrorCode BoundaryAtPoints(Lattice lattice, PetscInt count, const PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-BoundaryCost BoundaryForecast(Lattice lattice, const Extent *extent)
+BoundaryCost BoundaryForecast(Lattice lattice, const Extent *extent, const ConvolutionCost *kernel)
 {
   const PetscReal cells = (PetscReal)lattice->sites / (1 << CountBits(extent->mirrors));
   const int domains = CountDomains(lattice);
@@ -265,10 +245,8 @@ BoundaryCost BoundaryForecast(Lattice lattice, const Extent *extent)
   const PetscReal guests = PetscMin(domains - 1, 4 * INTERFACE_REACH * runs / (PetscReal)lattice->sites);
   if (domains > 1) cell_bytes += sizeof(PetscInt) + sizeof(SymmetricTensor) + guests * sizeof(Guest);
 
-  const ConvolutionForm form = StaticForm(extent->size);
-  const ConvolutionCost kernel = ConvolutionForecast(extent, &form);
-  const PetscReal summing = kernel.symbol_bytes + kernel.stage_bytes +
-                            PetscMax(kernel.scratch_bytes, kernel.prepare_bytes) + 2 * cells * sizeof(Phasor);
+  const PetscReal summing = kernel->symbol_bytes + kernel->stage_bytes +
+                            PetscMax(kernel->scratch_bytes, kernel->prepare_bytes) + 2 * cells * sizeof(Phasor);
   const PetscReal measuring = extent->ranks * lattice->fit->surface_bytes +
                               cells * (1.5 * sizeof(Probe) + sizeof(int[3]) + sizeof(SymmetricTensor));
   return (BoundaryCost){cells * cell_bytes, cells * cell_bytes + PetscMax(summing, measuring)};

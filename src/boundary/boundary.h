@@ -5,18 +5,19 @@
    along the particle's x, y and z. */
 #pragma once
 
-#include "convolution/convolution.h"
+#include "coupling/coupling.h"
 #include "particle/surface/surface.h"
 #include "physics/response.h"
 
 typedef struct Boundary_ *Boundary;
 
-/* The name of both the interaction and the polarizability, whose self term it takes, that a fitted boundary needs. */
-#define BOUNDARY_KERNEL "fcd"
+/* The interaction that a fitted boundary needs, and the polarizability whose self term it takes. */
+#define BOUNDARY_INTERACTION (&FadedFiltered)
+#define BOUNDARY_POLARIZABILITY "fcd"
 
 /* Collective. The lattice must be fitted. The outcome serves all sectors with the same LatticeHash(), ranks and
-   mirrors, and borrows nothing. */
-PetscErrorCode BoundaryCreate(Sectors, Boundary *);
+   mirrors, and borrows nothing. The form is that of the lattice sum. */
+PetscErrorCode BoundaryCreate(Sectors, const CouplingForm *, Boundary *);
 PetscErrorCode BoundaryDestroy(Boundary *);
 
 /* Not collective. Sets the cells, the self term and the field tensor of a response, which then borrows the boundary. */
@@ -31,4 +32,4 @@ typedef struct {
   PetscReal setup_bytes; /* at the peak of BoundaryCreate(), with those */
 } BoundaryCost;
 
-BoundaryCost BoundaryForecast(Lattice, const Extent *);
+BoundaryCost BoundaryForecast(Lattice, const Extent *, const ConvolutionCost *lattice_sum);

@@ -133,19 +133,24 @@ PetscErrorCode ConvolutionsPrepare(int count, const Convolution convolutions[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ConvolutionRun(Convolution convolution, int sector, const Scaling *scaling, const PetscScalar x[],
+                              PetscScalar y[])
+{
+  const Product product = {sector, scaling, convolution->symbols, PencilEntries(&convolution->slabs), x, y};
+  return convolution->engine->run(convolution->state, &product);
+}
+
 PetscErrorCode ConvolutionApply(Convolution convolution, int sector, const Scaling *scaling, Vec x, Vec y)
 {
-  Product product = {.sector = sector,
-                     .scaling = scaling,
-                     .symbols = convolution->symbols,
-                     .entries = PencilEntries(&convolution->slabs)};
+  const PetscScalar *from;
+  PetscScalar *to;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(x, &product.x));
-  PetscCall(VecGetArrayWrite(y, &product.y));
-  PetscCall(convolution->engine->run(convolution->state, &product));
-  PetscCall(VecRestoreArrayWrite(y, &product.y));
-  PetscCall(VecRestoreArrayRead(x, &product.x));
+  PetscCall(VecGetArrayRead(x, &from));
+  PetscCall(VecGetArrayWrite(y, &to));
+  PetscCall(ConvolutionRun(convolution, sector, scaling, from, to));
+  PetscCall(VecRestoreArrayWrite(y, &to));
+  PetscCall(VecRestoreArrayRead(x, &from));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -179,5 +184,6 @@ ConvolutionCost ConvolutionForecast(const Extent *extent, const ConvolutionForm 
     cost.symbol_bytes += SymbolBytes(&slabs);
   }
   cost.cycles = Cycles(&slabs, cost.symbol_bytes * (MAX_SECTORS >> levels >> CountBits(extent->mirrors >> levels)));
+  cost.setup_cycles = 400.0 * extent->size[0] * extent->size[1] * extent->size[2];
   return cost;
 }

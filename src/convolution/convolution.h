@@ -34,6 +34,7 @@ PetscBool ConvolutionIsReady(Convolution, int sector);
 PetscErrorCode ConvolutionsPrepare(int count, const Convolution[], int sector, const Kernel *, SymbolMaker,
                                    void *context);
 PetscErrorCode ConvolutionApply(Convolution, int sector, const Scaling *, Vec x, Vec y);
+PetscErrorCode ConvolutionRun(Convolution, int sector, const Scaling *, const PetscScalar x[], PetscScalar y[]);
 
 /* Over all ranks. */
 typedef struct {
@@ -43,6 +44,7 @@ typedef struct {
   PetscReal prepare_bytes;  /* the scratch while it is prepared */
   PetscReal pencils, order; /* of the blocks, if there are any */
   PetscReal cycles;         /* to apply it to one sector, roughly */
+  PetscReal setup_cycles;   /* to make a symbol of three levels */
 } ConvolutionCost;
 
 ConvolutionCost ConvolutionForecast(const Extent *, const ConvolutionForm *);

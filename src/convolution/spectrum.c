@@ -44,13 +44,16 @@ size_t SpectrumBytes(const int size[3], const Embedding *embedding, int ranks)
 static inline void Evaluate(const Spectrum *spectrum, const int x[3], Tensor g)
 {
   const Kernel *kernel = spectrum->kernel;
-  if (!kernel->interaction->radial) {
+  const GlobalIndex square = (GlobalIndex)x[0] * x[0] + (GlobalIndex)x[1] * x[1] + (GlobalIndex)x[2] * x[2];
+  if (!kernel->radial && (!kernel->interaction->radial || !square)) {
     InteractionEvaluate(kernel->interaction, kernel->kd, x, g);
     return;
   }
-  const GlobalIndex square = (GlobalIndex)x[0] * x[0] + (GlobalIndex)x[1] * x[1] + (GlobalIndex)x[2] * x[2];
   Radius *radius = &spectrum->radii[square & (MOST_RADII - 1)];
-  if (radius->square != square) kernel->interaction->radial(kernel->kd, sqrt((double)square), &radius->a, &radius->b);
+  if (radius->square != square || !square) {
+    if (kernel->radial) kernel->radial(kernel->context, sqrt((double)square), &radius->a, &radius->b);
+    else kernel->interaction->radial(kernel->kd, sqrt((double)square), &radius->a, &radius->b);
+  }
   radius->square = square;
   TensorAlong(radius->a, radius->b, (const PetscReal[]){x[0], x[1], x[2]}, g);
 }
@@ -72,10 +75,22 @@ static void LoadLine(const Spectrum *spectrum, int orbit)
     Complex *sample = (Complex *)p->group.start + GroupOffset(p, orbit % GROUP_ORBITS, u);
     const int offset[3] = {u, v, w};
     const PetscReal detuning = spectrum->fit ? FitDetuningAt(spectrum->fit, offset) : 0;
-    Tensor g = {0};
-    if (u || orbit) Evaluate(spectrum, offset, g);
+    Tensor g;
+    Evaluate(spectrum, offset, g);
     for (int a = 0; a < 3; a++) g[TensorSlot(a, a)] += detuning;
     for (int s = 0; s < SLOTS; s++) sample[s * p->group.field_stride * LANES] = weight * factor[s] * g[s];
+  }
+}
+
+static void Amplify(const Spectrum *spectrum, int plane, int column)
+{
+  const Slabs *slabs = &spectrum->pipeline.slabs;
+  const Kernel *kernel = spectrum->kernel;
+  int frequency[3] = {FirstPlane(slabs, slabs->shape.rank) + plane, column, 0};
+
+  for (; frequency[2] < slabs->rows[2]; frequency[2]++) {
+    const PetscReal gain = kernel->gain(kernel->context, frequency);
+    for (int s = 0; s < SLOTS; s++) spectrum->rows[frequency[2]][s] *= gain;
   }
 }
 
@@ -90,6 +105,7 @@ static PetscErrorCode VisitLanes(void *context, int plane, int column, Vector *r
   for (int lane = 0; lane < lanes; lane++) {
     for (size_t r = 0; r < count; r++)
       for (int s = 0; s < SLOTS; s++) spectrum->rows[r][s] = ((const Complex *)&rows[s * field_stride + r])[lane];
+    if (spectrum->kernel->gain) Amplify(spectrum, plane, column + lane);
     PetscCall(spectrum->visit(spectrum->context, plane + (along_u ? lane : 0), column + (along_u ? 0 : lane),
                               spectrum->rows));
   }
@@ -99,15 +115,15 @@ static PetscErrorCode VisitLanes(void *context, int plane, int column, Vector *r
 PetscErrorCode VisitSpectrum(Sites sites, const Kernel *kernel, const Embedding *embedding, Scratch *scratch,
                              SpectrumVisitor visit, void *context)
 {
-  const int *size = sites->size;
+  const int *size = kernel->offsets ? kernel->offsets : sites->size;
   const Slabs slabs = SpectrumSlabs(size, embedding, sites->rank, sites->ranks);
   Spectrum spectrum = {.kernel = kernel, .fit = sites->lattice->fit, .visit = visit, .context = context};
   Pipeline *p = &spectrum.pipeline;
 
   PetscFunctionBegin;
   PetscCall(PipelineCreate(sites->comm, &slabs, scratch, p));
-  PetscCall(PetscCalloc2((size_t)PetscMin(MOST_RADII, 3.0 * size[0] * size[0]), &spectrum.radii,
-                         SlabsPencilRows(&slabs), &spectrum.rows));
+  const PetscReal squares = PetscSqr(hypot(size[0], hypot(size[1], size[2])));
+  PetscCall(PetscCalloc2((size_t)fmin(MOST_RADII, squares), &spectrum.radii, SlabsPencilRows(&slabs), &spectrum.rows));
   for (int s = 0; s < SLOTS; s++) p->odd[s] = 1 << SlotAxes[s][0] ^ 1 << SlotAxes[s][1];
   for (int group = 0; group < slabs.groups; group++) {
     const int first = (group * sites->ranks + sites->rank) * GROUP_ORBITS;

@@ -7,6 +7,10 @@
 typedef struct {
   const Interaction *interaction;
   PetscReal kd;
+  /* Stands for the interaction if it is set, and is called at offset 0 too. */
+  void (*radial)(void *context, PetscReal r, PetscScalar *a, PetscScalar *b);
+  const int *offsets; /* how many there are from 0 along each axis; null for the box's */
+  PetscReal (*gain)(void *context, const int frequency[3]); /* a factor on the spectrum of three levels, or null */
   /* G at offset (u, v, w) is weighted by plane_window(context, v)[u] depth_window[w]. Either may be null. */
   const PetscReal *(*plane_window)(void *context, int v);
   void *context;

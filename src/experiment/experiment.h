@@ -61,6 +61,7 @@ struct Experiment_ {
   int sources;             /* about how many there will be in all */
   PetscBool finished;
   PetscBool needs_all;    /* one failed solve ends it */
+  PetscBool in_order;     /* neighbouring batches are no more alike than others */
   PetscBool quarter_turn; /* Y follows from X by symmetry */
   PetscReal truncation;   /* of the far fields */
   PetscReal rank_bytes;   /* that every rank holds whole */

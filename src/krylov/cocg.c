@@ -10,7 +10,6 @@ enum {
   GMRES_RESTART = 50
 };
 static const PetscReal LEAST_GAIN = 0.99;
-static const PetscReal BREAKDOWN = 1e-7; /* of a product to its factors' norms: below this it may be a PC's rounding */
 
 typedef struct {
   PetscBool unchecked;
@@ -64,17 +63,12 @@ static PetscErrorCode MultiplyDirection(KSP ksp, const Recurrence *v, StepSums *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Steps along p, and smooths: of all residuals on the line through s and the new r, s becomes the least. */
 static PetscErrorCode Advance(KSP ksp, const Recurrence *v, const StepSums *sums, PetscScalar length)
 {
-  const PetscReal gap = sums->tt - 2 * creal(conj(length) * sums->qt) + AbsSquared(length) * sums->qq;
-  const PetscScalar slope = sums->ts - conj(length) * sums->qs, share = gap > 0 ? -slope / gap : 0;
-  const PetscReal left = sums->ss + creal(conj(share) * slope);
-  PetscReal norm = sqrt(fabs(left));
+  PetscReal norm;
 
   PetscFunctionBegin;
-  PetscCall(TakeStep(v, length, share));
-  if (left < 1e-6 * (sums->ss + sums->tt)) PetscCall(VecNorm(v->s, NORM_2, &norm)); /* the difference has lost digits */
+  PetscCall(StepAndSmooth(v, sums, length, &norm));
   ksp->its++;
   PetscCall(Report(ksp, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -112,13 +106,11 @@ static PetscErrorCode Iterate(KSP ksp, PetscBool aside, Ending *ending)
     *ending = BROKE_DOWN;
     PetscCall(KSP_PCApply(ksp, v.r, step ? v.q : v.p));
     PetscCall(SumResidual(v.r, step ? v.q : v.p, &residual));
-    /* Later in a long run the products are small by nature, and a restart would cost more than it saves. */
-    const PetscReal least = step < 2 ? BREAKDOWN : PetscSqr(BREAKDOWN);
-    if (!(cabs(residual.rz) > least * sqrt(residual.rr * residual.zz))) PetscFunctionReturn(PETSC_SUCCESS);
+    if (BreaksDown(step, residual.rz, residual.rr, residual.zz)) PetscFunctionReturn(PETSC_SUCCESS);
     if (step) PetscCall(TurnDirection(v.p, residual.rz / last_rz, v.q));
     last_rz = residual.rz;
     PetscCall(MultiplyDirection(ksp, &v, &sums));
-    if (!(cabs(sums.pq) > least * sqrt(sums.pp * sums.qq))) PetscFunctionReturn(PETSC_SUCCESS);
+    if (BreaksDown(step, sums.pq, sums.pp, sums.qq)) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(Advance(ksp, &v, &sums, residual.rz / sums.pq));
     if ((step + 1) % PATIENCE || ksp->reason) continue;
     *ending = STAGNATED;
@@ -244,6 +236,8 @@ static PetscErrorCode KSPCreate_COCG(KSP ksp)
 }
 
 PetscErrorCode CocgRegister(void) { return KSPRegister(KSPCOCG, KSPCreate_COCG); }
+
+PetscBool CocgRunsUnwatched(KSP ksp) { return ksp->ops->solve == KSPSolve_COCG && !ksp->numbermonitors; }
 
 PetscErrorCode SolveUnchecked(KSP ksp, Vec b, Vec x, CocgRecoveries *recoveries)
 {

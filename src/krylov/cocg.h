@@ -11,6 +11,9 @@
 
 PetscErrorCode CocgRegister(void);
 
+/* Whether a KSP is of this type, and has no monitor that would miss steps taken without it. */
+PetscBool CocgRunsUnwatched(KSP);
+
 /* What the last solve had to recover from. */
 typedef struct {
   int breakdowns, stagnations, drifts;

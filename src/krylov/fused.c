@@ -80,7 +80,8 @@ SIMD_INLINE void Step(StepArrays a, size_t i, size_t count, PetscScalar length, 
   Store(a.lead + i, count, lead - gain);
 }
 
-PetscErrorCode TakeStep(const Recurrence *v, PetscScalar length, PetscScalar share)
+/* The smoothed iterate goes the fraction `share` of the way to the iteration's. */
+static PetscErrorCode TakeStep(const Recurrence *v, PetscScalar length, PetscScalar share)
 {
   StepArrays a;
   PetscInt size, i = 0;
@@ -145,5 +146,18 @@ PetscErrorCode TurnDirection(Vec direction, PetscScalar factor, Vec precondition
   for (; i < size; i++) p[i] = z[i] + factor * p[i];
   PetscCall(VecRestoreArray(direction, &p));
   PetscCall(VecRestoreArrayRead(preconditioned, &z));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepAndSmooth(const Recurrence *v, const StepSums *sums, PetscScalar length, PetscReal *norm)
+{
+  const PetscReal gap = sums->tt - 2 * creal(conj(length) * sums->qt) + AbsSquared(length) * sums->qq;
+  const PetscScalar slope = sums->ts - conj(length) * sums->qs, share = gap > 0 ? -slope / gap : 0;
+  const PetscReal left = sums->ss + creal(conj(share) * slope);
+
+  PetscFunctionBegin;
+  *norm = sqrt(fabs(left));
+  PetscCall(TakeStep(v, length, share));
+  if (left < 1e-6 * (sums->ss + sums->tt)) PetscCall(VecNorm(v->s, NORM_2, norm)); /* the difference has lost digits */
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -23,8 +23,16 @@ typedef struct {
 PetscErrorCode SumStep(const Recurrence *, StepSums *);
 PetscErrorCode SumResidual(Vec residual, Vec preconditioned, ResidualSums *);
 
-/* Moves the iteration by `length` along p, and the smoothed iterate by the fraction `share` of the way to it. */
-PetscErrorCode TakeStep(const Recurrence *, PetscScalar length, PetscScalar share);
+/* Moves the iteration by `length` along p, and smooths: of all residuals on the line through s and the new r, s becomes
+   the least. Gives its norm. */
+PetscErrorCode StepAndSmooth(const Recurrence *, const StepSums *, PetscScalar length, PetscReal *norm);
+
+/* Whether a product is so small beside its factors' squared norms that it may be a preconditioner's rounding. Later in
+   a long run the products are small by nature, and a restart would cost more than it saves. */
+static inline PetscBool BreaksDown(int step, PetscScalar product, PetscReal first, PetscReal second)
+{
+  return !(cabs(product) > (step < 2 ? 1e-7 : 1e-14) * sqrt(first * second));
+}
 
 /* direction = preconditioned + factor direction. */
 PetscErrorCode TurnDirection(Vec direction, PetscScalar factor, Vec preconditioned);

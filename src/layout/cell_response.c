@@ -1,13 +1,5 @@
 #include "layout/cell_response.h"
 
-/* From a set of U, V and W to one of x, y and z. */
-static int ParticleAxes(Sites sites, int set)
-{
-  int axes = 0;
-  for (int a = 0; a < 3; a++) axes |= (set >> a & 1) << sites->axis[a];
-  return axes;
-}
-
 PetscErrorCode ResponseCreate(Sectors sectors, Response *created)
 {
   Sites sites = sectors->sites;

@@ -46,6 +46,14 @@ static inline int IndexOutwards(int size, int outwards, int side)
   return side ? (size - 1) / 2 - outwards : size / 2 + outwards;
 }
 
+/* From a set of U, V and W to one of x, y and z. */
+static inline int ParticleAxes(Sites sites, int set)
+{
+  int axes = 0;
+  for (int a = 0; a < 3; a++) axes |= (set >> a & 1) << sites->axis[a];
+  return axes;
+}
+
 /* Orders a box's axes by falling length. */
 void OrderAxes(const int box[3], int axis[3], int size[3]);
 

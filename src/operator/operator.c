@@ -7,38 +7,12 @@ typedef struct {
   Sectors sectors;
   Dipoles dipoles;
   Response response;
-  Convolution coupling[2]; /* in double precision, and perhaps in single */
-  PetscBool single;
+  OperatorForm form;
+  Coupling coupling[2];
+  int chosen; /* EXACT or ROUGH */
   Scaling scaling;
   int sector;
 } Operator;
-
-ConvolutionForm OperatorForm(const int size[3])
-{
-  ConvolutionForm form = {.embedding.levels = 3};
-  for (int a = 0; a < 3; a++) form.embedding.circle[a] = CheapCircle(size[a], 2 * size[a] - 1);
-  return form;
-}
-
-static PetscErrorCode Negate(void *context, int parity PETSC_UNUSED, const Tensor spectrum[], PetscScalar entries[])
-{
-  const ConvolutionForm *form = context;
-  for (int f = 0; f <= form->embedding.circle[2] / 2; f++)
-    for (int s = 0; s < 6; s++) *entries++ = -spectrum[f][s];
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode CouplingCreate(Sectors sectors, const Interaction *interaction, PetscReal kd, int count,
-                              Convolution coupling[])
-{
-  ConvolutionForm form = OperatorForm(sectors->sites->size);
-
-  PetscFunctionBegin;
-  for (int i = 0; i < count; i++)
-    PetscCall(ConvolutionCreate(sectors, &(ConvolutionForm){form.embedding, .single = i}, &coupling[i]));
-  PetscCall(ConvolutionsPrepare(count, coupling, 0, &(Kernel){.interaction = interaction, .kd = kd}, Negate, &form));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* share / alpha = tensor - share M. */
 static void AddOwnTerms(const void *context, size_t first, size_t end, const Phasor x[], Phasor y[])
@@ -57,7 +31,24 @@ static PetscErrorCode MatMult_Dipoles(Mat mat, Vec x, Vec y)
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
-  PetscCall(ConvolutionApply(op->coupling[op->single], op->sector, &op->scaling, x, y));
+  PetscCall(CouplingApply(op->coupling[op->chosen], op->sector, &op->scaling, 1, &x, &y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The log counts each vector as a MatMult. */
+PetscErrorCode OperatorMultiply(Mat mat, int count, const Vec x[], const Vec y[])
+{
+  PetscLogEvent event;
+  Operator *op;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(mat, &op));
+  PetscCall(PetscLogEventRegister("MatMult", MAT_CLASSID, &event));
+  for (int i = 0; i < count; i++) {
+    PetscCall(PetscLogEventBegin(event, mat, x[i], y[i], 0));
+    if (i == 0) PetscCall(CouplingApply(op->coupling[op->chosen], op->sector, &op->scaling, count, x, y));
+    PetscCall(PetscLogEventEnd(event, mat, x[i], y[i], 0));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -79,7 +70,7 @@ PetscErrorCode OperatorApplyOwnTerms(Mat mat, Vec x, Vec y)
 }
 
 /* The log counts it as the product that it is. */
-PetscErrorCode OperatorApplyCoupling(Mat mat, Convolution coupling, Vec x, Vec y)
+PetscErrorCode OperatorApplyCoupling(Mat mat, Coupling coupling, Vec x, Vec y)
 {
   Operator *op;
 
@@ -93,22 +84,13 @@ PetscErrorCode OperatorApplyCoupling(Mat mat, Convolution coupling, Vec x, Vec y
   PetscFunctionReturn(code);
 }
 
-static PetscErrorCode MatView_Dipoles(Mat mat, PetscViewer viewer)
+static PetscErrorCode ViewBox(const Operator *op, PetscViewer viewer)
 {
-  Operator *op;
-  PetscBool ascii;
+  Sites sites = op->sectors->sites;
+  const ConvolutionForm form = BoxForm(sites->size, PETSC_FALSE);
 
   PetscFunctionBegin;
-  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
-  if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MatShellGetContext(mat, &op));
-  Sites sites = op->sectors->sites;
-  const ConvolutionForm form = OperatorForm(sites->size);
-  PetscCall(PetscViewerASCIIPrintf(
-      viewer, "sundog's 1/alpha - G by FFT convolution: %s polarizability, %s interaction, kd %g\n",
-      op->response ? "each voxel's own" : op->dipoles.polarizability->name, op->dipoles.interaction->name,
-      op->dipoles.kd));
-  if (op->single)
+  if (op->chosen == ROUGH)
     PetscCall(PetscViewerASCIIPrintf(viewer, "in single precision; the true residual is computed in double\n"));
   for (int a = 0; a < 3; a++)
     PetscCall(PetscViewerASCIIPrintf(
@@ -120,18 +102,49 @@ static PetscErrorCode MatView_Dipoles(Mat mat, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ViewSparse(const Operator *op, PetscViewer viewer)
+{
+  PetscFunctionBegin;
+  for (int i = EXACT; i <= op->chosen; i++) {
+    const CouplingForm *form = &op->form.coupling[i];
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer, "%s: neighbours within %.1f voxels, nodes %.2f apart and %d wide, in %s precision, error under %.1e\n",
+        i == EXACT ? "for residuals" : "for steps", SparseCutoff(&form->split, op->dipoles.interaction),
+        form->split.spacing, form->split.order, form->single ? "single" : "double", form->split.error));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MatView_Dipoles(Mat mat, PetscViewer viewer)
+{
+  Operator *op;
+  PetscBool ascii;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
+  if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MatShellGetContext(mat, &op));
+  const PetscBool sparse = op->form.coupling[EXACT].sparse;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "sundog's 1/alpha - G by %s: %s polarizability, %s interaction, kd %g\n",
+                                   sparse ? "the sparse product" : "FFT convolution",
+                                   op->response ? "each voxel's own" : op->dipoles.polarizability->name,
+                                   op->dipoles.interaction->name, op->dipoles.kd));
+  PetscCall(sparse ? ViewSparse(op, viewer) : ViewBox(op, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MatDestroy_Dipoles(Mat mat)
 {
   Operator *op;
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
-  for (int i = 0; i < 2; i++) PetscCall(ConvolutionDestroy(&op->coupling[i]));
+  for (int i = 0; i < 2; i++) PetscCall(CouplingDestroy(&op->coupling[i]));
   PetscCall(PetscFree(op));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorCreate(Sectors sectors, const Dipoles *dipoles, const Wave *wave, PetscBool mixed, Mat *mat)
+PetscErrorCode OperatorCreate(Sectors sectors, const Dipoles *dipoles, const Wave *wave, const OperatorForm *form, Mat *mat)
 {
   Response response = sectors->sites->response;
   Operator *op;
@@ -144,9 +157,10 @@ PetscErrorCode OperatorCreate(Sectors sectors, const Dipoles *dipoles, const Wav
   op->sectors = sectors;
   op->dipoles = *dipoles;
   op->response = response;
+  op->form = *form;
   if (response)
     op->scaling = (Scaling){.cell_scale = response->scale, .add_diagonal = AddOwnTerms, .context = response};
-  PetscCall(CouplingCreate(sectors, dipoles->interaction, dipoles->kd, 1 + mixed, op->coupling));
+  PetscCall(CouplingsCreate(sectors, dipoles->interaction, dipoles->kd, 1 + form->mixed, form->coupling, op->coupling));
   PetscCall(MatCreateShell(sectors->sites->comm, 3 * sectors->cells, 3 * sectors->cells, PETSC_DETERMINE,
                            PETSC_DETERMINE, op, mat));
   PetscCall(MatShellSetOperation(*mat, MATOP_MULT, (void (*)(void))MatMult_Dipoles));
@@ -186,24 +200,36 @@ PetscErrorCode OperatorSetSector(Mat mat, int sector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorSetSingle(Mat mat, PetscBool single)
+PetscErrorCode OperatorSetRough(Mat mat, PetscBool rough)
 {
   Operator *op;
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
-  op->single = single && op->coupling[1];
+  op->chosen = rough && op->coupling[ROUGH] ? ROUGH : EXACT;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorDropSingle(Mat mat)
+PetscErrorCode OperatorDropRough(Mat mat)
 {
   Operator *op;
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(mat, &op));
-  PetscCall(ConvolutionDestroy(&op->coupling[1]));
-  op->single = PETSC_FALSE;
+  PetscCall(CouplingDestroy(&op->coupling[ROUGH]));
+  op->chosen = EXACT;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorReplaceExact(Mat mat, const CouplingForm *form)
+{
+  Operator *op;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(mat, &op));
+  PetscCall(CouplingDestroy(&op->coupling[EXACT]));
+  op->form.coupling[EXACT] = *form;
+  PetscCall(CouplingsCreate(op->sectors, op->dipoles.interaction, op->dipoles.kd, 1, form, &op->coupling[EXACT]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

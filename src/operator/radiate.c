@@ -1,26 +1,26 @@
 #include "operator/radiate.h"
 
-#include "operator/operator.h"
+#include "coupling/coupling.h"
 
 PetscErrorCode Radiate(Sites sites, const Interaction *interaction, PetscReal kd, const Phasor moments[],
                        Phasor field[])
 {
   Sectors whole;
-  Convolution coupling;
+  Coupling coupling;
   Scaling scaling = {0};
   Vec x, y;
 
   PetscFunctionBegin;
   for (int d = 0; d < MAX_DOMAINS; d++) scaling.scale[d][0] = scaling.scale[d][1] = scaling.scale[d][2] = 1;
   PetscCall(SectorsCreate(sites, 0, &whole));
-  PetscCall(CouplingCreate(whole, interaction, kd, 1, &coupling));
+  PetscCall(CouplingsCreate(whole, interaction, kd, 1, &(CouplingForm){0}, &coupling));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, 3 * sites->count, (const PetscScalar *)moments, &x));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, 3 * sites->count, (PetscScalar *)field, &y));
-  PetscCall(ConvolutionApply(coupling, 0, &scaling, x, y));
+  PetscCall(CouplingApply(coupling, 0, &scaling, 1, &x, &y));
   PetscCall(VecScale(y, -1));
   PetscCall(VecDestroy(&y));
   PetscCall(VecDestroy(&x));
-  PetscCall(ConvolutionDestroy(&coupling));
+  PetscCall(CouplingDestroy(&coupling));
   PetscCall(SectorsDestroy(&whole));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -32,8 +32,7 @@ PetscReal RadiateBytes(const int size[3], int ranks)
 
   OrderAxes(size, axis, extent.size);
   extent.orbits = ((extent.size[1] + 1) / 2) * ((extent.size[2] + 1) / 2);
-  const ConvolutionForm form = OperatorForm(extent.size);
-  const ConvolutionCost cost = ConvolutionForecast(&extent, &form);
+  const ConvolutionCost cost = CouplingForecast(&extent, NULL, &(CouplingForm){0});
   return cost.symbol_bytes + cost.stage_bytes + PetscMax(cost.scratch_bytes, cost.prepare_bytes) +
          (PetscReal)size[0] * size[1] * size[2] * (sizeof(Cell) + sizeof(int));
 }

@@ -29,10 +29,10 @@ void RadialPoint(PetscReal kd, PetscReal r, PetscScalar *a, PetscScalar *b)
 }
 
 const Interaction Interactions[] = {
-    {"point", "point dipoles", INFINITY, RadialPoint, NULL, 0},
-    {"fcd", "filtered coupled dipoles", PETSC_PI, RadialFiltered, NULL, 0},
+    {"point", "point dipoles", INFINITY, RadialPoint, NULL, 0, 0},
+    {"fcd", "filtered coupled dipoles", PETSC_PI, RadialFiltered, NULL, 0, INFINITY},
     {"igt_so", "Green's tensor averaged over the source voxel, to second order in kd", PETSC_PI, NULL, TensorIntegrated,
-     VOXEL_AVERAGE_LOSS},
+     VOXEL_AVERAGE_LOSS, INFINITY},
     {0},
 };
 

@@ -59,9 +59,11 @@ typedef struct {
   void (*tensor)(PetscReal kd, const int offset[3], Tensor);
   /* Im G over that of point dipoles is 1 - radiation_loss kd^2. */
   PetscReal radiation_loss;
+  PetscReal reach; /* from this distance on, G is that of point dipoles */
 } Interaction;
 
 extern const Interaction Interactions[]; /* ends with a null name; the first is the default */
+extern const Interaction FadedFiltered;  /* a fitted boundary's, which is not among those */
 
 /* Refuses an unknown name, listing the known ones. */
 PetscErrorCode InteractionFind(const char *name, const Interaction **);

@@ -45,3 +45,21 @@ void RadialFiltered(PetscReal kd, PetscReal r, PetscScalar *a, PetscScalar *b)
   *a += kd * kd * g + slope_over_r + four_pi_h / 3;
   *b -= (kd * kd * g + 3 * slope_over_r + four_pi_h) / square;
 }
+
+enum { FADED_REACH = 10 };
+
+/* The sharp filter rings far out. Fading what it adds to the point's tensor rounds off the filter's edge, and leaves
+   waves of over three voxels as they are. The faded tensor can be split for the sparse product. */
+static void RadialFaded(PetscReal kd, PetscReal r, PetscScalar *a, PetscScalar *b)
+{
+  PetscScalar filtered[2];
+
+  RadialPoint(kd, r, a, b);
+  if (r >= FADED_REACH) return;
+  const PetscReal fade = pow(1 - PetscSqr(r / FADED_REACH), 3);
+  RadialFiltered(kd, r, &filtered[0], &filtered[1]);
+  *a += fade * (filtered[0] - *a);
+  *b += fade * (filtered[1] - *b);
+}
+
+const Interaction FadedFiltered = {"fcd_faded", "", PETSC_PI, RadialFaded, NULL, 0, FADED_REACH};

@@ -144,7 +144,7 @@ static PetscErrorCode InvertBlocks(Circulant *circulant)
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   PetscCall(WindowCreate(sites, embedding->levels, circulant->form.shape_window, &window));
   PetscCall(BlocksCreate(sites->size, embedding, circulant->own, &blocks));
-  const Kernel kernel = {circulant->interaction, circulant->kd, WindowRow, &window, window.depth};
+  const Kernel kernel = {circulant->interaction, circulant->kd, .plane_window = WindowRow, &window, window.depth};
   PetscCall(ConvolutionsPrepare(1, &circulant->convolution, circulant->sector, &kernel, BlocksInvert, &blocks));
   PetscCall(BlocksDestroy(&blocks));
   PetscCall(WindowDestroy(&window));

@@ -157,7 +157,8 @@ const Option Options[] = {
   OPTION("-pc_circulant_window", "auto|box|shape", "The weights of its kernel; box is T. Chan's"),
   OPTION("-pc_circulant_damping", "auto|LOSS", "Added to its material; 0 is the paper's"),
   OPTION("-pc_circulant_precision", "auto|single|double", "Of its arithmetic"),
-  OPTION("-mat_precision", "auto|double", "Of the products within COCG; the true residual is always in double"),
+  OPTION("-product", "auto|box|sparse", "A convolution over the whole box, or one that pays for the particle alone"),
+  OPTION("-mat_precision", "auto|double", "Of the products within COCG, which are otherwise rougher than the residual's"),
   OPTION("-symmetry", "auto|none", "Whether to use the lattice's mirror planes and quarter turns"),
   OPTION("-ksp_monitor", "[VIEWER]", "Print the residual at every step"),
   OPTION("-ksp_view", "[VIEWER]", "Describe the solver, the operator and the preconditioner"),
@@ -216,7 +217,7 @@ PetscBool OptionIsKnown(const char *name)
 PetscBool OptionIsForSolver(const char *name)
 {
   return !strncasecmp(name, "-ksp_", 5) || !strncasecmp(name, "-pc_", 4) ||
-         TextIsOneOf(name, strlen(name), "-mat_precision -symmetry");
+         TextIsOneOf(name, strlen(name), "-product -mat_precision -symmetry");
 }
 
 PetscBool OptionIsReadLate(const char *name)

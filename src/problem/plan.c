@@ -85,9 +85,9 @@ static PetscErrorCode ChooseModel(PetscBool keeps_staircase, Warnings *warnings,
   plan->interaction = description->interaction;
   plan->polarizability = description->polarizability;
   const char *for_staircase = IsAveraged(description) ? "ldr_mean" : "ldr";
-  if (!plan->interaction) PetscCall(InteractionFind(plan->fitted ? BOUNDARY_KERNEL : "point", &plan->interaction));
+  if (!plan->interaction) plan->interaction = plan->fitted ? BOUNDARY_INTERACTION : Interactions;
   if (!plan->polarizability)
-    PetscCall(PolarizabilityFind(plan->fitted ? BOUNDARY_KERNEL : for_staircase, &plan->polarizability));
+    PetscCall(PolarizabilityFind(plan->fitted ? BOUNDARY_POLARIZABILITY : for_staircase, &plan->polarizability));
   if (plan->keeps_staircase)
     PetscCall(WarningsAdd(warnings, "an earlier version began this run, so it is finished on the staircase: in another "
                                     "folder it would get a fitted boundary, which is more accurate"));

@@ -85,6 +85,11 @@ static Phrase Reason(const Subject *subject)
   return PhraseOf("%s", FinestForecast(subject->record->schedule, subject->point)->solver.reason);
 }
 
+static Phrase ProductReason(const Subject *subject)
+{
+  return PhraseOf("%s", FinestForecast(subject->record->schedule, subject->point)->solver.product_reason);
+}
+
 static Phrase Host(const Subject *subject)
 {
   const PetscReal index = PointOf(subject)->medium;
@@ -206,6 +211,7 @@ void ReportPlan(FILE *stream, const Record *record, const Outcome *outcome)
     ReportLine(stream, "Model", "staircase, %s polarizability, %s interaction", record->polarizability,
                record->interaction);
   ReportAspect(stream, record, "Method", Method, 0);
+  ReportAspect(stream, record, "", ProductReason, 0);
   ReportAspect(stream, record, "", Reason, 0);
   ReportLine(stream, "Memory", "about %s of %s", BytesAsText(schedule->bytes).text,
              BytesAsText(schedule->available_bytes).text);

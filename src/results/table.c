@@ -85,6 +85,7 @@ const Entry Entries[] = {
   {QUANTITY("Qsca", "", Q_SCA), .sweep_column = 3},
   {QUANTITY("g", "", ASYMMETRY), .sweep_column = 4},
   {"method", "", FORECAST(solver.method, AS_LETTERS)},
+  {"product", "", FORECAST(solver.product, AS_LETTERS)},
   {"iterations", "", RESULT(iterations, AS_INT), .columns = "iterations"},
   {"steps", "", RESULT(steps, AS_COUNT)},
   {"residual", "", RESULT(residual, AS_REAL), .columns = "residual"},
@@ -294,7 +295,7 @@ PetscReal EntryNumber(const Place *place, const Entry *entry, size_t i)
 
 const char *EntryText(const Place *place, const Entry *entry, size_t i)
 {
-  Derived derived;
-  if (entry->storage == AS_LETTERS) return Values(place, entry, NULL);
-  return ((const char *const *)Values(place, entry, &derived))[i];
+  static Derived derived; /* which holds no letters, but an analyzer cannot know that */
+  const void *values = Values(place, entry, &derived);
+  return entry->storage == AS_LETTERS ? values : ((const char *const *)values)[i];
 }

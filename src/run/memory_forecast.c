@@ -49,7 +49,8 @@ PetscErrorCode LeastBytes(Particle particle, const Resolution *resolution, Petsc
 
   PetscFunctionBegin;
   if (!ParticleIsVoxelList(particle)) PetscCall(ParticleEstimate(particle, resolution, size, &sites));
-  *bytes = size[0] * size[1] * size[2] * sizeof(Tensor) + 2 * sites * sizeof(Phasor);
+  const PetscReal box = size[0] * size[1] * size[2], sparse = fmax(box / 20, 10 * sites * sizeof(Phasor));
+  *bytes = fmin(box * sizeof(Tensor), sparse) + 2 * sites * sizeof(Phasor);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

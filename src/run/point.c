@@ -5,6 +5,7 @@
 #include "experiment/extrapolate.h"
 #include "run/accuracy.h"
 #include "run/bands.h"
+#include "run/block.h"
 #include "run/checkpoints.h"
 
 typedef struct {
@@ -12,11 +13,15 @@ typedef struct {
   PointState state;
   Packet saved; /* what a checkpoint has for the first grid of this run */
   Problem problem;
-  Phasor *incident;
+  Phasor *incident, *block_fields;
 } PointWork;
 
 typedef struct {
   int first, end; /* batches */
+  int pending;    /* of those */
+  int next;       /* none before it is pending */
+  int stride, visited; /* of the blocks, which go round the stretch */
+  int alone;      /* batches that are to be solved one by one, since a block has failed */
 } Stretch;
 
 static void Enter(const PointWork *work, Phase phase) { (void)EnterPhase(&work->runner->outcome->stopwatch, phase); }
@@ -57,6 +62,7 @@ static PetscErrorCode ReleaseGrid(PointWork *work)
   PetscCall(PacketClear(&work->saved));
   PetscCall(ExperimentDestroy(&work->state.experiment));
   PetscCall(PetscFree(work->incident));
+  PetscCall(PetscFree(work->block_fields));
   for (int source = 0; source < MAX_BATCH; source++) PetscCall(PetscFree(work->state.moments[source]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -92,12 +98,22 @@ static PetscErrorCode SolveBatch(PointWork *work, int batch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Steps of the golden section reach every batch once, each far from all before it. The basis then learns the most. */
+static int SpreadingStride(int length)
+{
+  for (int stride = (int)ceil(0.618 * length);; stride++) {
+    int a = stride, b = length;
+    while (a && b) a > b ? (a %= b) : (b %= a);
+    if (a + b <= 1) return stride;
+  }
+}
+
 /* A group's equal share of the pending batches. */
 static Stretch OwnStretch(const Group *group, Experiment experiment)
 {
   const int groups = group->schedule->team_groups, place = group->number % groups;
   GlobalIndex pending = 0, passed = 0;
-  Stretch stretch = {0, 0};
+  Stretch stretch = {0};
 
   for (int batch = 0; batch < experiment->batches; batch++) pending += experiment->kind->is_pending(experiment, batch);
   for (int batch = 0; batch < experiment->batches && pending; batch++) {
@@ -105,8 +121,35 @@ static Stretch OwnStretch(const Group *group, Experiment experiment)
     const int owner = (int)(passed++ * groups / pending);
     if (owner < place) stretch.first = batch + 1;
     if (owner <= place) stretch.end = batch + 1;
+    stretch.pending += owner == place;
   }
+  stretch.next = stretch.first;
+  stretch.stride = experiment->in_order ? 1 : SpreadingStride(stretch.end - stretch.first);
   return stretch;
+}
+
+/* A block of batches where that serves, and else the first that is pending: only that may be saved half solved. */
+static PetscErrorCode SolveNext(PointWork *work, Stretch *stretch)
+{
+  Experiment experiment = work->state.experiment;
+  const int most = stretch->alone ? 0 : BlockBatches(work->runner, &work->state), length = stretch->end - stretch->first;
+  int batches[MOST_BLOCK_WAVES], count = 0, taken = 1;
+
+  PetscFunctionBegin;
+  while (count < most && stretch->visited < length) {
+    batches[count] = stretch->first + (int)((GlobalIndex)stretch->visited++ * stretch->stride % length);
+    count += experiment->kind->is_pending(experiment, batches[count]);
+  }
+  if (count) {
+    PetscCall(SolveBlock(work->runner, &work->state, &work->problem.dipoles, count, batches, &work->block_fields, &taken));
+    stretch->alone = 2 * (count - taken);
+  } else {
+    while (!experiment->kind->is_pending(experiment, stretch->next)) stretch->next++;
+    PetscCall(SolveBatch(work, stretch->next));
+    stretch->alone -= stretch->alone > 0;
+  }
+  stretch->pending -= taken;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Works until the stretch is done, a solve fails or an action is due. */
@@ -115,15 +158,14 @@ static PetscErrorCode SolveStretch(PointWork *work)
   Runner *runner = work->runner;
   PointState *state = &work->state;
   Experiment experiment = state->experiment;
-  const Stretch stretch = OwnStretch(&runner->group, experiment);
+  Stretch stretch = OwnStretch(&runner->group, experiment);
   Action action = ACTION_NONE;
 
   PetscFunctionBegin;
-  for (int batch = stretch.first; batch < stretch.end && action == ACTION_NONE; batch++) {
-    if (!experiment->kind->is_pending(experiment, batch)) continue;
-    const int left = (stretch.end - batch) * runner->group.schedule->team_groups;
+  while (stretch.pending && action == ACTION_NONE) {
+    const int left = stretch.pending * runner->group.schedule->team_groups;
     runner->recorder.batches_done = PetscMax(0, experiment->batches - left);
-    PetscCall(SolveBatch(work, batch));
+    PetscCall(SolveNext(work, &stretch));
     if (experiment->finished) break; /* and its last solutions stay stored */
     state->cursor = (Cursor){.grid = state->cursor.grid};
     if (runner->checkpointer.stopped || HasFailed(state)) break;

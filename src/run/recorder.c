@@ -2,8 +2,6 @@
 
 #include "base/phrase.h"
 
-enum { RECORDED_SOURCES = 8 }; /* whose history is kept */
-
 void RecordSteps(Recorder *recorder, PointState *state, int steps)
 {
   state->result->steps += steps - recorder->solver.steps;

@@ -3,6 +3,8 @@
 
 #include "run/state.h"
 
+enum { RECORDED_SOURCES = 8 }; /* whose history is kept */
+
 typedef struct {
   const Schedule *schedule;
   const Observer *observer;

@@ -6,6 +6,7 @@
 
 #define SHARING_OVERHEAD 1.15  /* the work of a product that ranks share, over that on one rank */
 #define DOUBLING_VOXELS 2000.0 /* each doubling of a group costs the time of so many voxels */
+#define SPARSE_VOXELS 10       /* of a box, that cost as much as one site in the sparse product */
 /* Voxels a rank, under which the batches of an experiment are split. With one operator for all sources, each group must
    build its own basis of solutions, so that is a last resort. */
 #define FEW_VOXELS 500
@@ -38,7 +39,11 @@ PetscErrorCode ScheduleProblem(const Schedule *schedule, int point, int grid, Pr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal BoxVoxels(const GridPlan *grid) { return (PetscReal)grid->size[0] * grid->size[1] * grid->size[2]; }
+/* Or what the sparse product's work comes to in those. */
+static PetscReal BoxVoxels(const GridPlan *grid)
+{
+  return fmin((PetscReal)grid->size[0] * grid->size[1] * grid->size[2], SPARSE_VOXELS * (PetscReal)grid->dipoles);
+}
 
 static PetscErrorCode ForecastWork(const Schedule *schedule, int point, int number)
 {

@@ -1,7 +1,5 @@
 #include "solver/estimate.h"
 
-#include "operator/operator.h"
-
 enum { FEWEST_WAVES = 8 }; /* for which a basis is worth keeping */
 
 /* A small particle's spectrum joins 1 and eps, which sets the rate. */
@@ -74,6 +72,7 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
       survey->wave_steps = fmax(survey->wave_steps, wave_steps);
       survey->steps = fmax(survey->steps, StaticSteps(m, tolerance) + wave_steps);
       survey->contrast = fmax(survey->contrast, cabs(m - 1));
+      survey->strength = fmax(survey->strength, cabs(Susceptibility(m)) * fmin(1, 6 / cabs(m * m + 2)));
     }
   for (int a = 0; a < 3; a++) {
     const PetscReal along = AbsSquared(problem->wave.polarization[axis[a]]);
@@ -83,10 +82,11 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
     if (extent->mirrors >> a & 1 && !pure) excited *= 2;
     if (extent->mirrors >> a & 1 && pure && problem->waves == 1) survey->one_parity |= 1 << a;
   }
+  const PetscReal sector_waves = problem->one_sector ? 1.3 * problem->waves / excited : problem->waves;
   if (problem->waves >= FEWEST_WAVES && !dipoles->polarizability->follows_wave)
     survey->basis_rank =
-        (int)ceil(fmin(problem->waves, 2.5 * IndependentWaves(extent->size, dipoles->kd, tolerance) / excited + 10));
-  survey->solves = excited * (survey->basis_rank ? 0.25 * survey->basis_rank : problem->waves);
+        (int)ceil(fmin(sector_waves, 2.5 * IndependentWaves(extent->size, dipoles->kd, tolerance) / excited + 10));
+  survey->solves = excited * (survey->basis_rank ? (problem->one_sector ? 0.4 : 0.25) * survey->basis_rank : sector_waves);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,15 +114,12 @@ int BlockSets(const Survey *survey, int levels)
   return MAX_SECTORS >> levels >> CountBits(survey->one_parity >> levels);
 }
 
-PetscReal ExpectedCycles(const Survey *survey, const CirculantForm *form, PetscBool mixed)
+PetscReal ExpectedCycles(const Survey *survey, const CirculantForm *form)
 {
   const Extent *extent = &survey->extent;
   const int levels = form->convolution.embedding.levels;
-  const ConvolutionForm coupling = {OperatorForm(extent->size).embedding, .single = mixed};
   const PetscReal box = survey->sites / survey->filling;
-  PetscReal step =
-      ConvolutionForecast(extent, &coupling).cycles + 80 * survey->sites / (1 << CountBits(extent->mirrors));
-  PetscReal setup = 400 * box;
+  PetscReal step = 80 * survey->sites / (1 << CountBits(extent->mirrors)), setup = 0;
 
   if (levels) {
     const ConvolutionCost cost = ConvolutionForecast(extent, &form->convolution);

@@ -2,6 +2,7 @@
    only be good enough to rank the preconditioners. */
 #pragma once
 
+#include "coupling/coupling.h"
 #include "physics/anisotropy.h"
 #include "precond/circulant.h"
 #include "solver/solver.h"
@@ -11,6 +12,7 @@ typedef struct {
   PetscReal sites, filling; /* occupied voxels, and their share of the box */
   GlobalIndex most_sites;   /* on one rank */
   PetscReal contrast;       /* the largest |m - 1| */
+  PetscReal strength;       /* about the largest norm of the moments over that of the incident field */
   PetscBool mixture;        /* of materials */
   PetscBool has_response;   /* voxels have tensors of their own */
   PetscBool uneven;         /* and those are of several materials, or of an anisotropic one */
@@ -20,6 +22,7 @@ typedef struct {
   PetscReal solves;         /* of sectors, over all waves, allowing for the basis */
   int one_parity;           /* the mirrors of which only one parity is ever excited */
   int basis_rank;           /* of one sector, if a basis is kept */
+  Crowding crowding;        /* only where the sparse product is considered */
 } Survey;
 
 static inline PetscBool HasResponse(const Problem *problem)
@@ -34,5 +37,5 @@ PetscReal ExpectedSteps(const Survey *, int levels);
 /* For how many parities a preconditioner will make its blocks. */
 int BlockSets(const Survey *, int levels);
 
-/* Of all ranks together, with set-up. */
-PetscReal ExpectedCycles(const Survey *, const CirculantForm *, PetscBool mixed);
+/* Of all ranks together, with set-up, but without the products. */
+PetscReal ExpectedCycles(const Survey *, const CirculantForm *);

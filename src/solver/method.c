@@ -1,21 +1,22 @@
-/* The choice of a preconditioner, and the memory that follows from it. */
+/* The choice of a product and a preconditioner, and the memory that follows from it. */
 #include "solver/state.h"
 
 #include "convolution/circle.h"
 #include "krylov/cocg.h"
 #include "layout/cell_response.h"
-#include "operator/operator.h"
 #include "precond/voxelwise.h"
 #include "precond/window.h"
-#include "solver/estimate.h"
 
 static const PetscReal MOST_BASIS_BYTES = 2e9;     /* a rank */
+static const PetscReal MOST_BLOCK_BYTES = 4e8;     /* likewise */
+static const PetscReal MOST_SPARSE_FILLING = 0.35; /* above which the sparse product is not worth a thought */
 static const PetscReal FITTED_METAL_DAMPING = 0.1; /* more than on a staircase */
-static const PetscReal MOST_SINGLE_STEPS = 200, MOST_SINGLE_PHASE = 45, LEAST_SINGLE_TOLERANCE = 1e-6;
+static const PetscReal MOST_SINGLE_STEPS = 200, MOST_SINGLE_PHASE = 45;
 
 typedef struct {
   CirculantForm form;
-  PetscBool voxelwise, mixed;
+  PetscBool voxelwise;
+  Products products;
   PetscReal bytes, setup_bytes, block_bytes, cycles;
 } Candidate;
 
@@ -102,27 +103,33 @@ static PetscReal TensorBytes(Lattice lattice, const Survey *survey, const Candid
   return response + (candidate->voxelwise ? terms : 0);
 }
 
-static Candidate Consider(Solver solver, const Problem *problem, const Survey *survey, int levels)
+static Candidate Consider(Solver solver, const Problem *problem, const Survey *survey, PetscBool sparse, int levels)
 {
   const Extent *extent = &survey->extent;
-  const ConvolutionForm coupling = OperatorForm(extent->size);
-  const ConvolutionCost matrix = ConvolutionForecast(extent, &coupling);
+  const PetscReal tolerance = SolverTolerance(solver);
   const PetscReal cells = survey->sites / (1 << CountBits(extent->mirrors)), vector_bytes = cells * sizeof(Phasor);
   Candidate candidate = {.form = FormOf(solver, problem, survey, levels)};
   const ConvolutionCost inverse =
       levels ? ConvolutionForecast(extent, &candidate.form.convolution) : (ConvolutionCost){0};
 
-  candidate.mixed = !solver->settings.exact_products && MayUseSingle(solver, survey, levels) &&
-                    SolverTolerance(solver) >= LEAST_SINGLE_TOLERANCE;
+  const ProductWishes wishes = {
+      .sparse = sparse,
+      .single = !solver->settings.exact_products && MayUseSingle(solver, survey, levels),
+      .rough = !solver->settings.exact_products && IsType(solver->ksp, KSPCOCG),
+      .kd = problem->dipoles.kd,
+      .tolerance = tolerance,
+      .steps = ExpectedSteps(survey, levels)};
+  candidate.products = ProductsChoose(survey, &wishes);
+  const ConvolutionCost matrix = candidate.products.cost;
   candidate.voxelwise = !levels && solver->settings.precondition && survey->uneven;
-  candidate.cycles = ExpectedCycles(survey, &candidate.form, candidate.mixed);
+  candidate.cycles = ExpectedCycles(survey, &candidate.form) + matrix.cycles + matrix.setup_cycles;
   candidate.block_bytes = inverse.symbol_bytes * BlockSets(survey, levels) +
                           (levels < 3 ? PetscSqr(inverse.order) * 1.5 * sizeof(PetscScalar) * extent->ranks : 0);
-  const BoundaryCost boundary = problem->lattice->fit ? BoundaryForecast(problem->lattice, extent) : (BoundaryCost){0};
+  const BoundaryCost boundary = problem->lattice->fit ? BoundaryForecast(problem->lattice, extent, &candidate.products.exact_cost) : (BoundaryCost){0};
   const PetscReal layout = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell);
   const PetscReal lasting = layout + boundary.lasting_bytes +
                             (survey->has_response ? TensorBytes(problem->lattice, survey, &candidate, cells) : 0) +
-                            (candidate.mixed ? 1.5 : 1) * (matrix.symbol_bytes + matrix.stage_bytes) +
+                            matrix.symbol_bytes + matrix.stage_bytes +
                             inverse.stage_bytes;
   const PetscReal inverting =
       inverse.prepare_bytes + (candidate.form.shape_window ? extent->ranks * ShadowBytes(extent->size) : 0);
@@ -135,17 +142,24 @@ static Candidate Consider(Solver solver, const Problem *problem, const Survey *s
   return candidate;
 }
 
+static PetscReal ScoreOf(const Candidate *candidate) { return candidate->cycles * pow(candidate->bytes, 0.05); }
+
+static PetscBool Fits(const Candidate *candidate, PetscReal spare_bytes)
+{
+  return spare_bytes <= 0 || fmax(candidate->bytes, candidate->setup_bytes) <= spare_bytes;
+}
+
 /* The quickest that fits, with a little weight on memory; none if nothing fits. */
 static int ChooseLevels(const Candidate candidates[4], PetscReal spare_bytes, int *quickest)
 {
-  PetscReal score[4];
   int best = 0;
 
   *quickest = 0;
   for (int levels = 0; levels < 4; levels++) {
-    score[levels] = candidates[levels].cycles * pow(candidates[levels].bytes, 0.05);
-    if (score[levels] < score[*quickest]) *quickest = levels;
-    if (score[levels] < score[best] && (spare_bytes <= 0 || candidates[levels].bytes <= spare_bytes)) best = levels;
+    const PetscReal score = ScoreOf(&candidates[levels]);
+    if (score < ScoreOf(&candidates[*quickest])) *quickest = levels;
+    if (score < ScoreOf(&candidates[best]) && (spare_bytes <= 0 || candidates[levels].bytes <= spare_bytes))
+      best = levels;
   }
   return best;
 }
@@ -184,7 +198,10 @@ static PetscErrorCode Describe(Solver solver, const Method *method, SolverPlan *
   if (method->mirrors)
     (void)snprintf(sectors, sizeof sectors, ", %d mirror sectors (%s%s%s)", 1 << CountBits(method->mirrors),
                    plan->mirror[0] ? "x" : "", plan->mirror[1] ? "y" : "", plan->mirror[2] ? "z" : "");
-  (void)snprintf(plan->method, sizeof plan->method, "%s, %s%s", type, preconditioner, sectors);
+  const PetscBool sparse = ProductsAreSparse(&method->products);
+  (void)snprintf(plan->product, sizeof plan->product, "%s", sparse ? "sparse" : "box");
+  (void)snprintf(plan->method, sizeof plan->method, "%s, %s%s%s", type, sparse ? "sparse product, " : "", preconditioner,
+                 sectors);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -206,42 +223,112 @@ static PetscReal BasisRoom(const Problem *problem, PetscReal taken, int ranks)
   return fmin(MOST_BASIS_BYTES * ranks, problem->spare_bytes > 0 ? 0.5 * (problem->spare_bytes - taken) : INFINITY);
 }
 
-PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Method *method, SolverPlan *plan)
+/* The best way with one kind of product. */
+typedef struct {
+  Candidate candidate;
+  SpectralForm spectral;
+  int levels;
+  char reason[256];
+} Way;
+
+static Way BestWay(Solver solver, const Problem *problem, const Survey *survey, PetscBool sparse)
 {
   const Settings *settings = &solver->settings;
+  const PetscBool free_levels = settings->precondition && !settings->levels;
+  Way way = {.levels = settings->precondition ? settings->levels : 0};
   Candidate candidates[4];
-  Survey survey;
-  int axis[3], size[3], quickest;
+  int quickest;
+
+  /* A circulant would bring back the cost of the box. */
+  for (int levels = 0; levels < 4; levels++)
+    candidates[levels] = levels && sparse && levels != way.levels ? candidates[0] : Consider(solver, problem, survey, sparse, levels);
+  way.spectral = SpectralChoose(problem, survey, &candidates[0].products.form.coupling[EXACT], SolverTolerance(solver),
+                                BasisRoom(problem, candidates[0].bytes, survey->extent.ranks));
+  for (int levels = 0; levels < 4; levels++) {
+    candidates[levels].bytes += way.spectral.bytes;
+    candidates[levels].setup_bytes += way.spectral.bytes;
+  }
+  if (free_levels && !sparse) {
+    way.levels = ChooseLevels(candidates, problem->spare_bytes, &quickest);
+    Explain(survey, way.levels, quickest, way.reason, sizeof way.reason);
+  }
+  way.candidate = candidates[way.levels];
+  return way;
+}
+
+static Way ChooseProduct(Solver solver, const Problem *problem, Survey *survey, SolverPlan *plan)
+{
+  const Interaction *interaction = problem->dipoles.interaction;
+  const PetscBool asked = solver->settings.product == PRODUCT_SPARSE;
+  const PetscBool thinkable = solver->settings.product == PRODUCT_AUTO && survey->filling < MOST_SPARSE_FILLING;
+
+  if (asked && !SparseTakes(interaction))
+    (void)snprintf(plan->obstacle, sizeof plan->obstacle,
+                   "-product sparse cannot split -interaction %s: use point, or -product box", interaction->name);
+  if (!SparseTakes(interaction) || !(asked || thinkable)) return BestWay(solver, problem, survey, PETSC_FALSE);
+  survey->crowding = CrowdingOf(problem->lattice, interaction, survey->basis_rank ? problem->waves : 1);
+  const Way sparse = BestWay(solver, problem, survey, PETSC_TRUE);
+  if (asked && !sparse.candidate.products.suffice)
+    (void)snprintf(plan->obstacle, sizeof plan->obstacle,
+                   "-product sparse cannot vouch for a residual of %g: raise -ksp_rtol, or use -product box",
+                   SolverTolerance(solver));
+  if (asked) return sparse;
+  const Way box = BestWay(solver, problem, survey, PETSC_FALSE);
+  if (!sparse.candidate.products.suffice) return box;
+  const PetscBool box_fits = Fits(&box.candidate, problem->spare_bytes);
+  const PetscBool quicker = ScoreOf(&sparse.candidate) < ScoreOf(&box.candidate);
+  const PetscBool chosen = box_fits ? quicker && Fits(&sparse.candidate, problem->spare_bytes)
+                                    : sparse.candidate.bytes < box.candidate.bytes;
+  (void)snprintf(plan->product_reason, sizeof plan->product_reason,
+                 "the box is %.2g%% full, so the %s product should take %.2g of the other's time, and %.2g of its memory",
+                 100 * survey->filling, chosen ? "sparse" : "box",
+                 pow(sparse.candidate.cycles / box.candidate.cycles, chosen ? 1 : -1),
+                 pow(sparse.candidate.bytes / box.candidate.bytes, chosen ? 1 : -1));
+  return chosen ? sparse : box;
+}
+
+/* How many waves are solved together, and the memory that this takes. */
+static int BlockWaves(Solver solver, const Survey *survey, PetscReal room, PetscReal *bytes)
+{
+  const PetscReal cells = survey->sites / (1 << CountBits(survey->extent.mirrors));
+  const PetscReal each = (BLOCK_VECTORS * cells + 2 * survey->sites) * sizeof(Phasor);
+  const int waves = (int)fmin(MOST_BLOCK_WAVES, fmin(MOST_BLOCK_BYTES * survey->extent.ranks, room) / each) / 2 * 2;
+  const PetscBool serves = survey->basis_rank && waves > 0 && CocgRunsUnwatched(solver->ksp);
+
+  *bytes = serves ? waves * each : 0;
+  return serves ? waves : 0;
+}
+
+PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Survey *survey, Method *method,
+                            SolverPlan *plan)
+{
+  const Settings *settings = &solver->settings;
+  int axis[3], size[3];
+  PetscReal block_bytes;
 
   PetscFunctionBegin;
-  PetscCall(SurveyProblem(problem, settings->symmetry, SolverTolerance(solver), ranks, &survey));
-  for (int levels = 0; levels < 4; levels++) candidates[levels] = Consider(solver, problem, &survey, levels);
-  const SpectralForm spectral =
-      SpectralChoose(problem, &survey, SolverTolerance(solver), BasisRoom(problem, candidates[0].bytes, ranks));
-  for (int levels = 0; levels < 4; levels++) {
-    candidates[levels].bytes += spectral.bytes;
-    candidates[levels].setup_bytes += spectral.bytes;
-  }
-  *plan = (SolverPlan){.levels = settings->precondition ? settings->levels : 0, .spectral = spectral.nodes > 0};
-  if (settings->precondition && !settings->levels) {
-    plan->levels = ChooseLevels(candidates, problem->spare_bytes, &quickest);
-    Explain(&survey, plan->levels, quickest, plan->reason, sizeof plan->reason);
-  }
-  const Candidate *chosen = &candidates[plan->levels];
-  const PetscReal pair_bytes = sizeof(Phasor) * survey.sites; /* two fields in single precision */
+  *plan = (SolverPlan){0};
+  PetscCall(SurveyProblem(problem, settings->symmetry, SolverTolerance(solver), ranks, survey));
+  const Way way = ChooseProduct(solver, problem, survey, plan);
+  const Candidate *chosen = &way.candidate;
+  const PetscReal pair_bytes = sizeof(Phasor) * survey->sites; /* two fields in single precision */
   const PetscReal spare = problem->spare_bytes > 0 ? problem->spare_bytes - chosen->bytes : INFINITY;
-  const PetscReal room = BasisRoom(problem, chosen->bytes, ranks);
-  *method = (Method){survey.extent.mirrors, chosen->form, chosen->voxelwise, chosen->mixed, .spectral = spectral};
-  method->basis_capacity = (int)fmax(0, fmin(survey.basis_rank, room / pair_bytes));
-  method->may_double = plan->levels && chosen->form.convolution.single && settings->precision == PRECISION_AUTO &&
+  *method = (Method){survey->extent.mirrors, chosen->form, chosen->voxelwise, chosen->products, .spectral = way.spectral};
+  method->block_waves = BlockWaves(solver, survey, 0.2 * spare, &block_bytes);
+  const PetscReal room = BasisRoom(problem, chosen->bytes + block_bytes, ranks);
+  method->basis_capacity = (int)fmax(0, fmin(survey->basis_rank, room / pair_bytes));
+  method->may_double = way.levels && chosen->form.convolution.single && settings->precision == PRECISION_AUTO &&
                        chosen->block_bytes < 0.4 * spare;
-  method->contrast_steps = survey.has_response ? survey.steps - survey.wave_steps : 0;
-  plan->bytes = chosen->bytes + method->basis_capacity * pair_bytes;
+  method->contrast_steps = survey->has_response ? survey->steps - survey->wave_steps : 0;
+  plan->levels = way.levels;
+  plan->spectral = way.spectral.nodes > 0;
+  memcpy(plan->reason, way.reason, sizeof plan->reason);
+  plan->bytes = chosen->bytes + block_bytes + method->basis_capacity * pair_bytes;
   plan->setup_bytes = chosen->setup_bytes;
   plan->block_bytes = chosen->block_bytes;
   OrderAxes(problem->lattice->size, axis, size);
   for (int a = 0; a < 3; a++) plan->mirror[axis[a]] = method->mirrors >> a & 1;
-  FindObstacle(problem->lattice, &survey, plan->obstacle, sizeof plan->obstacle);
+  FindObstacle(problem->lattice, survey, plan->obstacle, sizeof plan->obstacle);
   PetscCall(Describe(solver, method, plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

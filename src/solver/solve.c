@@ -2,9 +2,8 @@
 
 #include "krylov/cocg.h"
 #include "layout/cell_response.h"
-#include "operator/operator.h"
 
-enum { MOST_ROUNDS = 5 }; /* of the KSP on what its last round left */
+enum { MOST_ROUNDS = 6 }; /* of the KSP on what its last round left */
 
 /* Rounding does COCG no harm on an easy problem, but can stall it on a hard one. From the first number of steps on,
    single precision is given up if the solve is not on course to end within the second, plus three times the steps that
@@ -17,6 +16,9 @@ static const PetscReal SINGLE_MARGIN = 0.98, RESTART_MARGIN = 0.7;
 
 /* A round that claimed convergence is followed by another only if it cut the true residual by this factor. */
 static const PetscReal FIRST_GAIN = 0.1, LATER_GAIN = 0.9;
+
+/* Of the goal. */
+static const PetscReal MOST_DOUBT = 0.6, TIGHTENED_DOUBT = 0.15;
 
 typedef enum { GIVE_UP, RESTART, RESTART_IN_DOUBLE } Action;
 
@@ -34,7 +36,8 @@ typedef struct Solve_ {
   /* The sector at hand. */
   int sector, steps;
   PetscBool in_moments;       /* the moments hold something in it */
-  PetscReal norm, goal, left; /* of its field, of the residual wanted, and of the true residual */
+  PetscReal norm, goal, left; /* of its field, of the residual wanted, and of the residual as computed */
+  PetscReal doubt;            /* what the true residual may be above `left`, for the error of a sparse product */
   PetscReal first_estimate;   /* the KSP's norm at the start of a round */
 } Solve;
 
@@ -70,7 +73,19 @@ PetscErrorCode SolverUpdateMoments(Solver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool UsesSingle(Solver solver) { return solver->method.mixed || solver->method.may_double; }
+static PetscBool IsMixed(Solver solver) { return solver->method.products.form.mixed; }
+static PetscBool UsesSingle(Solver solver) { return IsMixed(solver) || solver->method.may_double; }
+
+/* Makes a sparse product's exact form anew, in double precision and within an error, unless it is so. */
+static PetscErrorCode ReplaceExact(Solver solver, PetscReal error)
+{
+  Products *products = &solver->method.products;
+  const CouplingForm *exact = &products->form.coupling[EXACT];
+
+  if (ProductsError(products) <= error && !exact->single) return PETSC_SUCCESS;
+  ProductsTighten(&solver->survey, solver->dipoles.kd, error, products);
+  return OperatorReplaceExact(solver->matrix, exact);
+}
 
 static PetscErrorCode GiveUpSingle(Solver solver)
 {
@@ -78,12 +93,13 @@ static PetscErrorCode GiveUpSingle(Solver solver)
 
   PetscFunctionBegin;
   solver->running->doubled = !solver->method.may_double ? "products"
-                             : solver->method.mixed     ? "products and preconditioner"
+                             : IsMixed(solver) ? "products and preconditioner"
                                                         : "preconditioner";
-  PetscCall(OperatorDropSingle(solver->matrix));
+  PetscCall(OperatorDropRough(solver->matrix));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   if (solver->method.may_double) PetscCall(CirculantUseDouble(pc));
-  solver->method.mixed = solver->method.may_double = PETSC_FALSE;
+  solver->method.products.form.mixed = solver->method.may_double = PETSC_FALSE;
+  PetscCall(ReplaceExact(solver, ProductsError(&solver->method.products)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,9 +128,26 @@ PetscErrorCode TestConvergence(KSP ksp, PetscInt step, PetscReal norm, KSPConver
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Moments that are larger than was foreseen need a better split. */
+static PetscErrorCode FindDoubt(Solver solver)
+{
+  Solve *solve = solver->running;
+  PetscReal norm;
+
+  PetscFunctionBegin;
+  solve->doubt = 0;
+  if (!ProductsAreSparse(&solver->method.products)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecNorm(solver->x, NORM_2, &norm));
+  if (ProductDoubt(solver, norm) > MOST_DOUBT * solve->goal && isfinite(norm) && solver->method.products.suffice)
+    PetscCall(ReplaceExact(solver, TIGHTENED_DOUBT * solve->goal / norm));
+  solve->doubt = ProductDoubt(solver, norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TrueResidual(Solver solver)
 {
   PetscFunctionBegin;
+  PetscCall(FindDoubt(solver));
   PetscCall(MatMult(solver->matrix, solver->x, solver->residual));
   PetscCall(VecAYPX(solver->residual, -1, solver->b));
   PetscCall(VecNorm(solver->residual, NORM_2, &solver->running->left));
@@ -127,6 +160,23 @@ static PetscErrorCode StartFromNothing(Solver solver)
   PetscCall(VecZeroEntries(solver->x));
   PetscCall(VecCopy(solver->b, solver->residual));
   solver->running->left = solver->running->norm;
+  solver->running->doubt = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The basis gives the residual too, well enough to know when the start is the answer. */
+static PetscErrorCode StartFromBasis(Solver solver, const Basis *basis, PetscBool *known)
+{
+  Solve *solve = solver->running;
+  PetscReal norm;
+
+  PetscFunctionBegin;
+  PetscCall(VecCopy(solver->b, solver->residual));
+  PetscCall(BasisProject(basis, 1, &solver->residual, &solver->x));
+  PetscCall(VecNorm(solver->residual, NORM_2, &solve->left));
+  PetscCall(VecNorm(solver->x, NORM_2, &norm));
+  solve->doubt = BasisDoubt(basis, solve->norm, norm);
+  *known = solve->left + solve->doubt <= solve->goal;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,8 +191,11 @@ static PetscErrorCode Start(Solver solver)
   if (solve->guess) {
     PetscCall(SectorsExtract(solver->sectors, solve->sector, solve->moments, solver->x));
     PetscCall(OperatorTakeMoments(solver->matrix, solver->x));
-  } else if (basis->count) PetscCall(BasisGuess(basis, solver->b, solver->x));
-  else if (SpectralHasVectors(spectral, solve->sector))
+  } else if (basis->count) {
+    PetscBool known = PETSC_FALSE;
+    PetscCall(StartFromBasis(solver, basis, &known));
+    if (known) PetscFunctionReturn(PETSC_SUCCESS);
+  } else if (SpectralHasVectors(spectral, solve->sector))
     PetscCall(SpectralGuess(spectral, solve->sector, solver->matrix, solver->dipoles.kd, solver->b, solver->x));
   else PetscFunctionReturn(StartFromNothing(solver));
   PetscCall(TrueResidual(solver));
@@ -162,9 +215,9 @@ static PetscErrorCode Correct(Solver solver, PetscReal goal, PetscBool single)
   PetscCall(KSPSetTolerances(solver->ksp, goal / solve->left, PETSC_DEFAULT, PETSC_DEFAULT, most - solve->steps));
   PetscCall(VecScale(solver->residual, 1 / solve->left));
   PetscCall(VecZeroEntries(solver->correction));
-  PetscCall(OperatorSetSingle(solver->matrix, single));
+  PetscCall(OperatorSetRough(solver->matrix, single));
   PetscCall(SolveUnchecked(solver->ksp, solver->residual, solver->correction, &solve->recoveries));
-  PetscCall(OperatorSetSingle(solver->matrix, PETSC_FALSE));
+  PetscCall(OperatorSetRough(solver->matrix, PETSC_FALSE));
   PetscCall(KSPSetTolerances(solver->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most));
   PetscCall(KSPGetIterationNumber(solver->ksp, &steps));
   solve->steps += (int)steps;
@@ -182,7 +235,7 @@ static PetscErrorCode Judge(Solver solver, PetscBool *converged)
   PC pc;
 
   PetscFunctionBegin;
-  *converged = solve->left <= solve->goal;
+  *converged = solve->left + solve->doubt <= solve->goal;
   if (*converged || !solver->settings.preconditioned_stop) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGetPC(solver->ksp, &pc));
   for (int i = 0; i < 2; i++) {
@@ -223,15 +276,28 @@ static PetscErrorCode Advise(Solver solver, KSPConvergedReason reason)
 /* A run of the KSP that left the true residual above the goal. */
 typedef struct {
   int number;
-  PetscBool single; /* the products' precision */
+  PetscBool single; /* it had the rough product */
   PetscReal before; /* the true residual at its start */
   KSPConvergedReason reason;
 } Round;
 
-static PetscReal MarginOf(const Round *round)
+/* The residual that a round aims at. Before the first, the doubt is a guess. */
+static PetscReal AimOf(Solver solver, const Round *round)
 {
-  if (round->number > 0) return RESTART_MARGIN;
-  return round->single ? SINGLE_MARGIN : 1;
+  const Solve *solve = solver->running;
+  const PetscReal margin = round->number > 0 ? RESTART_MARGIN : round->single ? SINGLE_MARGIN : 1;
+  const PetscReal doubt = round->number > 0 ? solve->doubt : ProductDoubt(solver, solver->survey.strength * solve->norm);
+  const PetscReal aim = fmin(margin * fmax(solve->goal - doubt, (1 - MOST_DOUBT) * solve->goal), SINGLE_MARGIN * solve->left);
+  return round->single ? RoughAim(&solver->method.products, solve->left, aim) : aim;
+}
+
+/* The box's rough product serves the first round, and the sparse one's all for as long as they gain. */
+static PetscBool IsRough(Solver solver, int number, const Round *last)
+{
+  if (!IsMixed(solver) || number == 0) return IsMixed(solver);
+  const Solve *solve = solver->running;
+  const PetscBool gained = solve->left < FIRST_GAIN * last->before || solve->left < 2 * solve->goal;
+  return ProductsAreSparse(&solver->method.products) && last->single && gained && number < MOST_ROUNDS - 2;
 }
 
 static Action NextAction(Solver solver, const Round *round, PetscInt most_steps)
@@ -256,8 +322,8 @@ static PetscErrorCode Refine(Solver solver, PetscBool *converged)
   PetscFunctionBegin;
   PetscCall(KSPGetTolerances(solver->ksp, NULL, NULL, NULL, &most));
   for (int number = 0; number < MOST_ROUNDS && action != GIVE_UP; number++) {
-    round = (Round){number, .single = solver->method.mixed && number == 0, .before = solve->left};
-    PetscCall(Correct(solver, MarginOf(&round) * solve->goal, round.single));
+    round = (Round){number, .single = IsRough(solver, number, &round), .before = solve->left};
+    PetscCall(Correct(solver, AimOf(solver, &round), round.single));
     PetscCall(Judge(solver, converged));
     if (*converged || solve->outcome->stopped) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(KSPGetConvergedReason(solver->ksp, &round.reason));
@@ -281,7 +347,9 @@ static PetscErrorCode RefineAndLearn(Solver solver, Basis *basis, PetscBool *con
   PetscCall(Refine(solver, converged));
   PetscCall(VecAYPX(change, -1, solver->x));
   PetscCall(VecAXPY(field, -1, solver->residual));
-  if (*converged) PetscCall(BasisAdd(basis, change, field));
+  /* The difference of two residuals has the rounding of the whole solution, and perhaps of two splits. */
+  if (*converged && ProductsAreSparse(&solver->method.products)) PetscCall(MatMult(solver->matrix, change, field));
+  if (*converged) PetscCall(BasisAdd(basis, 1, &change, &field, ProductsError(&solver->method.products)));
   PetscCall(VecDestroy(&field));
   PetscCall(VecDestroy(&change));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -292,16 +360,14 @@ static PetscErrorCode SolveSector(Solver solver)
   Solve *solve = solver->running;
   Basis *basis = &solver->basis[solve->sector];
   PetscBool converged = PETSC_TRUE;
-  PC pc;
 
   PetscFunctionBegin;
   PetscCall(OperatorSetSector(solver->matrix, solve->sector));
   PetscCall(SectorsExtract(solver->sectors, solve->sector, solve->incident, solver->b));
   PetscCall(OperatorTakeField(solver->matrix, solver->b));
   PetscCall(Start(solver));
-  if (solve->left > solve->goal) {
-    PetscCall(KSPGetPC(solver->ksp, &pc));
-    if (solver->method.form.convolution.embedding.levels) PetscCall(CirculantSetSector(pc, solve->sector));
+  if (solve->left + solve->doubt > solve->goal) {
+    PetscCall(PreconditionSector(solver, solve->sector));
     if (basis->count < basis->capacity) PetscCall(RefineAndLearn(solver, basis, &converged));
     else PetscCall(Refine(solver, &converged));
     if (converged) PetscCall(SpectralAdd(solver->kept.spectral, solve->sector, solver->matrix, solver->x));
@@ -311,40 +377,55 @@ static PetscErrorCode SolveSector(Solver solver)
   solve->outcome->steps += solve->steps;
   solve->outcome->iterations = PetscMax(solve->outcome->iterations, solve->steps);
   solve->progress.sector++;
+  solver->most_steps = PetscMax(solver->most_steps, solve->steps);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The sectors share the square of the residual that is allowed. One whose whole field is well within its share is not
-   excited, and costs nothing. */
+/* The sectors share the square of the residual that is allowed. */
+PetscErrorCode ShareResidual(Solver solver, const Phasor incident[], Shares *shares)
+{
+  PetscReal total = 0;
+
+  PetscFunctionBegin;
+  *shares = (Shares){0};
+  PetscCall(SectorsNorms(solver->sectors, incident, shares->norm));
+  for (int s = 0; s < solver->sectors->count; s++) total += PetscSqr(shares->norm[s]);
+  PetscCheck(isfinite(total), solver->comm, PETSC_ERR_FP, "the incident field is not finite");
+  shares->reference = solver->typical_norm > 0 ? solver->typical_norm : sqrt(total);
+  PetscReal allowed = PetscSqr(SolverTolerance(solver) * shares->reference);
+  shares->faint = sqrt(allowed / (2 * MAX_SECTORS));
+  for (int s = 0; s < solver->sectors->count; s++)
+    if (shares->norm[s] > shares->faint) shares->excited++;
+    else allowed -= PetscSqr(shares->norm[s]);
+  shares->goal = sqrt(allowed / PetscMax(shares->excited, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveSectors(Solver solver)
 {
   Solve *solve = solver->running;
   Sectors sectors = solver->sectors;
-  PetscReal norms[MAX_SECTORS], total = 0, left = 0;
+  PetscReal left = 0;
+  Shares shares;
 
   PetscFunctionBegin;
-  PetscCall(SectorsNorms(sectors, solve->incident, norms));
-  for (int s = 0; s < sectors->count; s++) total += PetscSqr(norms[s]);
-  PetscCheck(isfinite(total), solver->comm, PETSC_ERR_FP, "the incident field is not finite");
-  PetscReal allowed = PetscSqr(SolverTolerance(solver)) * total;
-  const PetscReal faint = sqrt(allowed / (2 * MAX_SECTORS));
-  for (int s = 0; s < sectors->count; s++)
-    if (norms[s] > faint) solve->progress.sectors++;
-    else allowed -= PetscSqr(norms[s]);
-  solve->goal = sqrt(allowed / PetscMax(solve->progress.sectors, 1));
+  PetscCall(ShareResidual(solver, solve->incident, &shares));
+  solve->progress.sectors = shares.excited;
+  solve->goal = shares.goal;
   for (int s = 0; s < sectors->count && !solve->outcome->stopped; s++) {
     solve->sector = sectors->sector[s];
     solve->steps = 0;
     solve->in_moments = solve->guess;
-    solve->left = solve->norm = norms[s];
-    if (norms[s] > faint) PetscCall(SolveSector(solver));
+    solve->left = solve->norm = shares.norm[s];
+    solve->doubt = 0;
+    if (solve->norm > shares.faint) PetscCall(SolveSector(solver));
     else if (solve->guess) {
       PetscCall(VecZeroEntries(solver->x));
       PetscCall(ReplaceMoments(solver, solver->x));
     }
-    left += PetscSqr(solve->left);
+    left += PetscSqr(solve->left + solve->doubt);
   }
-  solve->outcome->residual = total > 0 ? sqrt(left / total) : 0;
+  solve->outcome->residual = shares.reference > 0 ? sqrt(left) / shares.reference : 0;
   /* One sector may have missed its share by less than the others left over. */
   if (!solve->outcome->stopped && solve->outcome->residual <= SolverTolerance(solver))
     solve->outcome->converged = PETSC_TRUE;

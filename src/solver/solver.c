@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "krylov/cocg.h"
 #include "layout/turned_staircase.h"
-#include "operator/operator.h"
 #include "precond/voxelwise.h"
 #include "solver/estimate.h"
 
@@ -38,6 +37,7 @@ static PetscErrorCode ForgetProblem(Solver solver)
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PCSetType(pc, PCNONE));
   for (int i = 0; i < LENGTH_OF(vectors); i++) PetscCall(VecDestroy(vectors[i]));
+  PetscCall(VecDestroyVecs(BLOCK_VECTORS * solver->method.block_waves, &solver->block_vectors));
   for (int s = 0; s < MAX_SECTORS; s++) PetscCall(BasisClear(&solver->basis[s]));
   PetscCall(MatDestroy(&solver->matrix));
   PetscCall(ResponseDestroy(&solver->response));
@@ -61,8 +61,9 @@ PetscErrorCode SolverDestroy(Solver *solver)
 
 PetscErrorCode SolverForecast(Solver solver, const Problem *problem, int ranks, SolverPlan *plan)
 {
+  Survey survey;
   Method method;
-  return ChooseMethod(solver, problem, ranks, &method, plan);
+  return ChooseMethod(solver, problem, ranks, &survey, &method, plan);
 }
 
 static PetscErrorCode KeepBoundary(Solver solver, Lattice lattice)
@@ -73,7 +74,8 @@ static PetscErrorCode KeepBoundary(Solver solver, Lattice lattice)
   PetscFunctionBegin;
   if (hash != solver->kept.lattice_hash || mirrors != solver->kept.mirrors)
     PetscCall(BoundaryDestroy(&solver->kept.boundary));
-  if (lattice->fit && !solver->kept.boundary) PetscCall(BoundaryCreate(solver->sectors, &solver->kept.boundary));
+  if (lattice->fit && !solver->kept.boundary)
+    PetscCall(BoundaryCreate(solver->sectors, &solver->method.products.form.coupling[EXACT], &solver->kept.boundary));
   solver->kept.lattice_hash = hash;
   solver->kept.mirrors = mirrors;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -114,13 +116,15 @@ PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)
   PetscFunctionBegin;
   PetscCall(ForgetProblem(solver));
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
-  PetscCall(ChooseMethod(solver, problem, ranks, &solver->method, &plan));
+  PetscCall(ChooseMethod(solver, problem, ranks, &solver->survey, &solver->method, &plan));
   Require(!plan.obstacle[0], "%s", plan.obstacle);
+  solver->typical_norm = problem->typical_norm;
+  solver->most_steps = 0;
   PetscCall(SpectralUpdate(solver->comm, problem, method->mirrors, &method->spectral, &solver->kept.spectral));
   PetscCall(SitesCreate(solver->comm, problem->lattice, &solver->sites));
   PetscCall(SectorsCreate(solver->sites, method->mirrors, &solver->sectors));
   PetscCall(SetUpResponse(solver, problem));
-  PetscCall(OperatorCreate(solver->sectors, &problem->dipoles, &problem->wave, method->mixed, &solver->matrix));
+  PetscCall(OperatorCreate(solver->sectors, &problem->dipoles, &problem->wave, &method->products.form, &solver->matrix));
   PetscCall(KSPSetOperators(solver->ksp, solver->matrix, solver->matrix));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   if (plan.levels) PetscCall(CirculantInstall(pc, solver->sectors, &problem->dipoles, &problem->wave, &method->form));
@@ -138,6 +142,23 @@ PetscErrorCode SolverSetSymmetry(Solver solver, PetscBool symmetry)
 {
   solver->settings.symmetry = symmetry;
   return PETSC_SUCCESS;
+}
+
+void SolverPreferBox(Solver solver)
+{
+  if (solver->settings.product == PRODUCT_AUTO) solver->settings.product = PRODUCT_BOX;
+}
+
+int SolverBlockWaves(Solver solver) { return solver->most_steps ? solver->method.block_waves : 0; }
+
+PetscErrorCode PreconditionSector(Solver solver, int sector)
+{
+  PC pc;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetPC(solver->ksp, &pc));
+  if (solver->method.form.convolution.embedding.levels) PetscCall(CirculantSetSector(pc, sector));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void SolverSetMonitor(Solver solver, SolverMonitor monitor, void *context)

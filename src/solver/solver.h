@@ -14,11 +14,12 @@ typedef struct Solver_ *Solver;
 PetscErrorCode SolverCreate(MPI_Comm, const char *prefix, Solver *);
 PetscErrorCode SolverDestroy(Solver *);
 
-/* Reads -ksp_*, -pc_type, -pc_circulant_* and -symmetry, and refuses bad values. Needs no problem, and costs nothing.
- */
+/* Reads the solver's options, and refuses bad values. Needs no problem, and costs nothing. */
 PetscErrorCode SolverSetFromOptions(Solver);
 /* Without symmetry, the KSP's vectors are fields on the sites, and its Mat is the whole system. */
 PetscErrorCode SolverSetSymmetry(Solver, PetscBool);
+/* Makes the convolution over the box the default, so that the Mat is exact to rounding. */
+void SolverPreferBox(Solver);
 PetscBool SolverUsesSymmetry(Solver);
 PetscReal SolverTolerance(Solver); /* between solves */
 KSP SolverKSP(Solver);
@@ -28,6 +29,8 @@ typedef struct {
   Dipoles dipoles;
   Wave wave; /* a typical one: the preconditioner is made for it, and serves all others */
   int waves; /* about how many will be solved; for many on one operator, the solver keeps a basis of its solutions */
+  PetscReal typical_norm; /* if not 0, residuals are relative to this, and not to each incident field's own norm */
+  PetscBool one_sector;   /* each incident field excites one sector alone */
   PetscBool plane;       /* the incident fields are plane waves, so the sectors that they excite are known */
   PetscReal spare_bytes; /* what the solver may take in all, over the ranks; 0 for no limit */
   PetscReal band_kd[2];  /* if many problems follow on this lattice: their least and greatest kd; else 0 */
@@ -42,6 +45,8 @@ typedef struct {
   PetscBool spectral;    /* a basis serves the problem's band, best if its points come well spread, with no guess */
   char method[256];      /* the KSP, the preconditioner and the sectors, in a line */
   char reason[256];      /* why that preconditioner, if the solver chose it */
+  char product_reason[256]; /* and why that product, where the other was worth a thought */
+  char product[8];      /* "box" or "sparse" */
   PetscReal bytes;       /* while it solves, over all ranks, with the sites but without the caller's fields */
   PetscReal setup_bytes; /* at the peak of SolverSetUp() */
   PetscReal block_bytes; /* the preconditioner's part */
@@ -81,3 +86,21 @@ typedef struct {
 /* With `guess`, starts from the moments given, where they are better than nothing. */
 PetscErrorCode SolverSolve(Solver, const Wave *, const Phasor incident[], PetscBool guess, Phasor moments[], Warnings *,
                            SolverOutcome *);
+
+enum { MOST_BLOCK_WAVES = 16 };
+
+/* One of several incident fields on one operator. */
+typedef struct {
+  const Phasor *incident;
+  Phasor *moments;
+  SolverOutcome outcome;
+} SolverWave;
+
+/* How many waves SolverSolveMany() takes at once: 0 if it would gain nothing, or before SolverSolve() has shown how
+   long a solve takes. */
+int SolverBlockWaves(Solver);
+
+/* Solves the waves together, with COCG in step and without its recoveries. One that is then neither converged nor
+   stopped has its iterate in its moments, for SolverSolve() to finish. The monitor is given the steps of all, and must
+   not ask for the moments; the first wave's outcome has those steps too. */
+PetscErrorCode SolverSolveMany(Solver, int count, SolverWave[]);

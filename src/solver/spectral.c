@@ -3,6 +3,7 @@
 #include <petscblaslapack.h>
 
 #define SAFETY 1e-3   /* G's error over the tolerance: the moments of a resonance are far larger than the field */
+#define SPLIT_SAFETY 0.3 /* likewise for a sparse product, whose errors are far below their bound */
 #define NOVELTY 1e-10 /* a solution with less than this outside the basis adds nothing */
 
 enum { FEWEST_NODES = 4 };                        /* G has terms in kd^2 and kd^3 at any distance */
@@ -21,7 +22,7 @@ struct Spectral_ {
   Sites sites; /* without their lattice, which lasts for one problem only */
   Sectors sectors;
   PetscReal node[MOST_SPECTRAL_NODES];
-  Convolution coupling[MOST_SPECTRAL_NODES];
+  Coupling coupling[MOST_SPECTRAL_NODES];
   int count; /* of all sectors' vectors */
   SectorBasis basis[MAX_SECTORS];
 };
@@ -41,22 +42,24 @@ int SpectralNodes(const int size[3], const PetscReal kd[2], PetscReal tolerance)
   return nodes;
 }
 
-SpectralForm SpectralChoose(const Problem *problem, const Survey *survey, PetscReal tolerance, PetscReal room)
+SpectralForm SpectralChoose(const Problem *problem, const Survey *survey, const CouplingForm *exact, PetscReal tolerance, PetscReal room)
 {
   const Extent *extent = &survey->extent;
   const PetscReal *kd = problem->band_kd;
   const int nodes = SpectralNodes(extent->size, kd, tolerance);
 
   if (!problem->lattice->fit || !(kd[1] > 0) || nodes > MOST_SPECTRAL_NODES) return (SpectralForm){0};
-  const ConvolutionForm form = OperatorForm(extent->size);
-  const ConvolutionCost cost = ConvolutionForecast(extent, &form);
+  CouplingForm form = {.sparse = exact->sparse};
+  if (form.sparse)
+    form.split = SparseChoose(extent, &survey->crowding, kd[1], SPLIT_SAFETY * exact->split.error, PETSC_FALSE, AMPLE_VECTORS);
+  const ConvolutionCost cost = CouplingForecast(extent, &survey->crowding, &form);
   const PetscReal cells = survey->sites / (1 << CountBits(extent->mirrors));
   const PetscReal layout = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell);
   const PetscReal fixed = layout + cost.scratch_bytes + nodes * (cost.symbol_bytes + cost.stage_bytes);
   const PetscReal each = (nodes + 2) * cells * sizeof(Phasor); /* with its column of A V */
   const PetscReal capacity = floor(fmin(AMPLE_VECTORS * survey->solves, (room - fixed) / each));
   if (capacity < FEWEST_VECTORS * survey->solves) return (SpectralForm){0};
-  return (SpectralForm){{kd[0], kd[1]}, nodes, (int)capacity, fixed + capacity * each};
+  return (SpectralForm){{kd[0], kd[1]}, nodes, (int)capacity, form, fixed + capacity * each};
 }
 
 static PetscErrorCode Create(MPI_Comm comm, const Problem *problem, int mirrors, const SpectralForm *form,
@@ -74,7 +77,7 @@ static PetscErrorCode Create(MPI_Comm comm, const Problem *problem, int mirrors,
   for (int j = 0; j < form->nodes; j++) {
     spectral->node[j] = (kd[0] + kd[1] + (kd[1] - kd[0]) * cos(PETSC_PI * (j + 0.5) / form->nodes)) / 2;
     PetscCall(
-        CouplingCreate(spectral->sectors, problem->dipoles.interaction, spectral->node[j], 1, &spectral->coupling[j]));
+        CouplingsCreate(spectral->sectors, problem->dipoles.interaction, spectral->node[j], 1, &form->coupling, &spectral->coupling[j]));
   }
   PetscCall(ScratchRelease(&spectral->sectors->scratch));
   spectral->sites->lattice = NULL;
@@ -108,7 +111,7 @@ PetscErrorCode SpectralDestroy(Spectral *destroyed)
       PetscCall(VecDestroy(&basis->vector[i]));
       for (int j = 0; j < spectral->form.nodes; j++) PetscCall(VecDestroy(&basis->coupled[i][j]));
     }
-  for (int j = 0; j < spectral->form.nodes; j++) PetscCall(ConvolutionDestroy(&spectral->coupling[j]));
+  for (int j = 0; j < spectral->form.nodes; j++) PetscCall(CouplingDestroy(&spectral->coupling[j]));
   PetscCall(SectorsDestroy(&spectral->sectors));
   PetscCall(SitesDestroy(&spectral->sites));
   PetscCall(PetscFree(*destroyed));

@@ -14,6 +14,7 @@ typedef struct {
   PetscReal kd[2];
   int nodes;       /* 0 if no basis is kept */
   int capacity;    /* in vectors, of all sectors together */
+  CouplingForm coupling;
   PetscReal bytes; /* when it is full, over all ranks */
 } SpectralForm;
 
@@ -21,7 +22,7 @@ typedef struct {
 int SpectralNodes(const int size[3], const PetscReal kd[2], PetscReal tolerance);
 
 /* The basis for a problem's band that fits in so many bytes. */
-SpectralForm SpectralChoose(const Problem *, const Survey *, PetscReal tolerance, PetscReal room);
+SpectralForm SpectralChoose(const Problem *, const Survey *, const CouplingForm *exact, PetscReal tolerance, PetscReal room);
 
 typedef struct Spectral_ *Spectral;
 

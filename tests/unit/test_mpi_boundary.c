@@ -53,13 +53,13 @@ static Fitted Fit(Particle particle, Resolution resolution, PetscBool mirrors, c
   Fitted fitted = {.lattice = FitLattice(particle, resolution)};
   Dipoles dipoles = {0};
 
-  assert_ok(InteractionFind(BOUNDARY_KERNEL, &dipoles.interaction));
-  assert_ok(PolarizabilityFind(BOUNDARY_KERNEL, &dipoles.polarizability));
+  dipoles.interaction = BOUNDARY_INTERACTION;
+  assert_ok(PolarizabilityFind(BOUNDARY_POLARIZABILITY, &dipoles.polarizability));
   for (int domain = 0; domain < 3; domain++)
     for (int a = 0; a < 3; a++) dipoles.index[domain][a] = index[domain];
   assert_ok(SitesCreate(PETSC_COMM_WORLD, fitted.lattice, &fitted.sites));
   assert_ok(SectorsCreate(fitted.sites, mirrors ? FindMirrors(fitted.lattice, &dipoles) : 0, &fitted.sectors));
-  assert_ok(BoundaryCreate(fitted.sectors, &fitted.boundary));
+  assert_ok(BoundaryCreate(fitted.sectors, &(CouplingForm){0}, &fitted.boundary));
   assert_ok(PetscCalloc1(fitted.sectors->cells, &fitted.response.cell));
   assert_ok(BoundaryFillResponse(fitted.boundary, &dipoles, &fitted.response));
   return fitted;
@@ -150,15 +150,13 @@ static void SharpeningGivesTheSecondMoment(void **state PETSC_UNUSED)
 static void DepolarizationAt(const Fitted *fitted, const PetscReal shares[], PetscInt cell, Tensor result)
 {
   const int *voxel = VoxelOfCell(fitted, cell);
-  const Interaction *interaction;
 
-  assert_ok(InteractionFind(BOUNDARY_KERNEL, &interaction));
   memcpy(result, fitted->response.cell[cell].tensor, sizeof(Tensor));
   for (int a = 0; a < 3; a++) result[TensorSlot(a, a)] -= 1 / Susceptibility(Glass[0]);
   for (VoxelWalk walk = VoxelWalkBegin(fitted->lattice); VoxelWalkNext(&walk);) {
     const int offset[3] = {voxel[0] - walk.index[0], voxel[1] - walk.index[1], voxel[2] - walk.index[2]};
     Tensor g;
-    InteractionEvaluate(interaction, 0, offset, g);
+    InteractionEvaluate(BOUNDARY_INTERACTION, 0, offset, g);
     for (int a = 0; a < 3; a++) g[TensorSlot(a, a)] += FitDetuningAt(fitted->lattice->fit, offset);
     for (int slot = 0; slot < 6; slot++) result[slot] -= shares[PlaceInBox(fitted->lattice, walk.index)] * g[slot];
   }

@@ -50,7 +50,7 @@ static void CheckProduct(uint64_t *seed, const int size[3], int mirrors)
   assert_ok(SitesCreate(PETSC_COMM_WORLD, lattice, &sites));
   assert_ok(SectorsCreate(sites, FindMirrors(lattice, &dipoles), &sectors));
   assert_true(sectors->count >= 1 << CountBits(mirrors));
-  assert_ok(OperatorCreate(sectors, &dipoles, &wave, PETSC_FALSE, &matrix));
+  assert_ok(OperatorCreate(sectors, &dipoles, &wave, &(OperatorForm){0}, &matrix));
   Phasor *x = RandomField(*seed, sites), *fast = MapSectors(sectors, Multiply, matrix, x);
   Phasor *dense = DenseProduct(sites, &dipoles, &wave, *seed);
   assert_near(RelativeDifference(sites, fast, dense), 0, 1e-12);

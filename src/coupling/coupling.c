@@ -1,0 +1,68 @@
+#include "coupling/coupling.h"
+
+#include "convolution/circle.h"
+
+struct Coupling_ {
+  Convolution box;
+  Sparse sparse;
+};
+
+ConvolutionForm BoxForm(const int size[3], PetscBool single)
+{
+  ConvolutionForm form = {.embedding.levels = 3, .single = single};
+  for (int a = 0; a < 3; a++) form.embedding.circle[a] = CheapCircle(size[a], 2 * size[a] - 1);
+  return form;
+}
+
+static PetscErrorCode Negate(void *context, int parity PETSC_UNUSED, const Tensor spectrum[], PetscScalar entries[])
+{
+  const ConvolutionForm *form = context;
+  for (int f = 0; f <= form->embedding.circle[2] / 2; f++)
+    for (int s = 0; s < 6; s++) *entries++ = -spectrum[f][s];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode CouplingsCreate(Sectors sectors, const Interaction *interaction, PetscReal kd, int count,
+                               const CouplingForm forms[], Coupling couplings[])
+{
+  ConvolutionForm box = BoxForm(sectors->sites->size, PETSC_FALSE);
+  Convolution boxes[2];
+
+  PetscFunctionBegin;
+  for (int i = 0; i < count; i++) {
+    const CouplingForm *form = &forms[i];
+    PetscCall(PetscNew(&couplings[i]));
+    box.single = form->single;
+    if (form->sparse) PetscCall(SparseCreate(sectors, interaction, kd, &form->split, form->single, &couplings[i]->sparse));
+    else PetscCall(ConvolutionCreate(sectors, &box, &couplings[i]->box));
+    boxes[i] = couplings[i]->box;
+  }
+  if (!forms->sparse)
+    PetscCall(ConvolutionsPrepare(count, boxes, 0, &(Kernel){.interaction = interaction, .kd = kd}, Negate, &box));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CouplingDestroy(Coupling *coupling)
+{
+  PetscFunctionBegin;
+  if (!*coupling) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ConvolutionDestroy(&(*coupling)->box));
+  PetscCall(SparseDestroy(&(*coupling)->sparse));
+  PetscCall(PetscFree(*coupling));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CouplingApply(Coupling coupling, int sector, const Scaling *scaling, int count, const Vec x[],
+                             const Vec y[])
+{
+  PetscFunctionBegin;
+  if (coupling->sparse) PetscFunctionReturn(SparseApply(coupling->sparse, sector, scaling, count, x, y));
+  for (int i = 0; i < count; i++) PetscCall(ConvolutionApply(coupling->box, sector, scaling, x[i], y[i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+ConvolutionCost CouplingForecast(const Extent *extent, const Crowding *crowding, const CouplingForm *form)
+{
+  const ConvolutionForm box = BoxForm(extent->size, form->single);
+  return form->sparse ? SparseForecast(extent, crowding, &form->split, form->single) : ConvolutionForecast(extent, &box);
+}

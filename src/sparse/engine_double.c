@@ -1,0 +1,3 @@
+#include "sparse/engine/sums.h"
+
+const SparseEngine DoubleSums = THESE_SUMS;
