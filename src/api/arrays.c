@@ -15,7 +15,7 @@ static Phrase NameOf(Listing listing)
 {
   const char *path =
       listing.section == RUN_SECTION && listing.entry->holder != IN_DESCRIPTION ? "run" : listing.section->path;
-  return PhraseOf("%s%s%s%s", path, *path ? "/" : "", listing.entry->name, listing.section->suffix);
+  return PhraseOf("%s%s%s%s%s", listing.section->of_bulk ? "bulk/" : "", path, *path ? "/" : "", listing.entry->name, listing.section->suffix);
 }
 
 /* The array of that name or, if the name is null, of that number. Its entry is null if there is none. */
@@ -49,7 +49,7 @@ static size_t AddLongest(Sundog sundog, Place place, Axis axis)
 {
   size_t longest = 0;
   if (axis == AXIS_NONE) return 1;
-  for (place.point = 0; place.point < place.record->plan->points; place.point++)
+  for (place.point = 0; place.point < PlaceCount(place.record, place.section); place.point++)
     longest = PetscMax(longest, AxisLength(&place, axis));
   return AddAxis(sundog, AxisName(axis), longest);
 }
@@ -77,9 +77,9 @@ static PetscErrorCode LoadEntry(Sundog sundog, const Section *section, const Ent
   size_t room = 1;
 
   PetscFunctionBegin;
-  Require(!entry->file || record->plan->points == 1 || record->schedule->rank == 0,
-          "in a sweep, only rank 0 has the array %s", entry->name);
-  const size_t points = AddLongest(sundog, place, section == RUN_SECTION ? AXIS_NONE : AXIS_POINT);
+  Require(!EntryIsOnRoot(record, section, entry) || record->schedule->rank == 0,
+          "in a sweep, only rank 0 has the array %s", NameOf((Listing){section, entry}).text);
+  const size_t points = AddLongest(sundog, place, section == RUN_SECTION ? AXIS_NONE : section->of_bulk ? AXIS_BULK : AXIS_POINT);
   const size_t indices = AddLongest(sundog, place, section->axis);
   for (int i = 0; i < MAX_ENTRY_AXES; i++) room *= AddLongest(sundog, place, entry->axes[i]);
   PetscCall(PetscMalloc((points * indices * room + 1) * sizeof(double), &sundog->array.values));

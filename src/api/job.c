@@ -63,6 +63,7 @@ static PetscErrorCode MakePlan(void *context)
   PetscBool keeps_staircase;
   PetscCall(CheckpointsKeepStaircase(request->comm, job->description.output, &keeps_staircase));
   if (call->kind == JOB_SYSTEM) {
+    Require(!IsStored(&job->description), "a stored T-matrix has no linear system to lend");
     Require(job->description.boundary != BOUNDARY_FITTED, "the linear system is lent only with -boundary staircase");
     job->description.boundary = BOUNDARY_STAIRCASE;
   }
@@ -111,6 +112,8 @@ PetscErrorCode JobRun(const Request *request, int (*monitor)(void *, double, con
   if (job->outcome.stopped) PetscFunctionReturn(PETSC_SUCCESS);
   job->stage = JOB_FINISHED;
   job->record.outcome = &job->outcome;
+  if (job->description.size_distribution && job->schedule.rank == 0)
+    PetscCall(BulkCreate(&job->plan, job->outcome.result, warnings, &job->record.bulk));
   job->record.total_seconds = request->startup_seconds + MPI_Wtime() - job->outcome.started;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -119,6 +122,7 @@ PetscErrorCode JobDestroy(Job *job)
 {
   PetscFunctionBegin;
   PetscCall(FieldFileDestroy(&job->fields));
+  PetscCall(BulkDestroy(&job->plan, &job->record.bulk));
   PetscCall(SolverDestroy(&job->solver));
   PetscCall(OutcomeDestroy(job->plan.points, &job->outcome));
   PetscCall(ScheduleDestroy(&job->schedule));

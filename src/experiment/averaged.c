@@ -1,7 +1,5 @@
-/* An average over orientations: each round is a quadrature, and each batch X and Y in one of its directions. */
-#include "experiment/experiment.h"
-
-#include "experiment/average.h"
+/* An average over orientations, by plane waves: each round is a quadrature, and each batch X and Y in one of its directions. */
+#include "experiment/conclusion.h"
 
 static void FollowAverage(Experiment experiment)
 {
@@ -11,26 +9,17 @@ static void FollowAverage(Experiment experiment)
 
 static PetscErrorCode Create(Experiment experiment, const Problem *problem)
 {
-  const Description *description = experiment->plan->description;
-  AverageSettings settings = {.kind = description->average,
-                              .tolerance = description->average_tolerance,
-                              .order = description->average_order,
-                              .symmetry = experiment->plan->symmetry,
-                              .angles = description->angles};
-  const double *values;
-  size_t length;
-  Average average;
+  AverageSettings settings = AverageSettingsOf(experiment->plan);
 
   PetscFunctionBegin;
-  memcpy(settings.direction, description->frame.z, sizeof settings.direction);
-  PetscCall(AverageCreate(&settings, problem->lattice, &problem->dipoles, &average));
-  AverageState(average, &length, &values);
-  experiment->state = average;
+  AverageMeasure(problem->lattice, &problem->dipoles, &settings);
+  PetscCall(AverageCreate(&settings, (Average *)&experiment->state));
+  Average average = experiment->state;
   experiment->batch_size = 2;
   experiment->sources = 2 * AverageExpectedDirections(average);
   experiment->needs_all = PETSC_TRUE;
   experiment->truncation = AverageTruncation(average);
-  experiment->rank_bytes += 2 * length * sizeof *values;
+  experiment->rank_bytes += AverageBytes(average);
   FollowAverage(experiment);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -42,7 +31,7 @@ static PetscBool IsPending(Experiment experiment, int batch) { return AverageIsP
 static Incident Source(Experiment experiment, int batch, int number)
 {
   const Frame frame = AverageFrame(experiment->state, batch);
-  return (Incident){NULL, FrameWave(&frame, number), experiment->grid->kd, experiment->grid->voxel_size};
+  return (Incident){NULL, FrameWave(&frame, number), experiment->grid->kd, .voxel_size = experiment->grid->voxel_size};
 }
 
 static PetscErrorCode Take(Experiment experiment, const SolvedSource *solved)
@@ -80,39 +69,6 @@ static PetscErrorCode Pack(Experiment experiment, Packet *packet)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An average that lacks a direction has no value. */
-static void MarkFailed(const Angles *angles, Result *result)
-{
-  for (int quantity = 0; quantity < QUANTITIES; quantity++)
-    result->value[quantity] = result->polarized[0].value[quantity] = result->polarized[1].value[quantity] = NAN;
-  result->average.depolarization = result->average.error = NAN;
-  for (size_t i = 0; i < 16 * (size_t)angles->thetas * angles->phis; i++) ((PetscReal *)result->mueller)[i] = NAN;
-}
+static PetscErrorCode Conclude(Experiment experiment) { return ConcludeAverage(experiment, experiment->state); }
 
-static PetscErrorCode Conclude(Experiment experiment)
-{
-  Result *result = experiment->result;
-  AverageResult average;
-
-  PetscFunctionBegin;
-  if (!result->converged) {
-    MarkFailed(&experiment->plan->description->angles, result);
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(AverageGetResult(experiment->state, &average, result->mueller));
-  QuantitiesOf(&average.mean, experiment->grid, result->value);
-  for (int i = 0; i < PlanPolarizations(experiment->plan); i++)
-    QuantitiesOf(&average.polarized[i], experiment->grid, result->polarized[i].value);
-  result->average.depolarization = average.depolarization;
-  result->average.error = average.error;
-  result->average.order = average.order;
-  result->average.directions = average.directions;
-  result->converged = average.converged;
-  if (!average.converged)
-    (void)snprintf(result->advice, sizeof result->advice,
-                   "the average still changed by %.2g at order %d: raise -average_rtol, or lower -ksp_rtol",
-                   average.error, average.order);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-const ExperimentKind OrientationAverage = {Create, IsPending, Source, Take, Conclude, Gather, Pack, Destroy};
+const ExperimentKind OrientationAverage = {Create, IsPending, Source, Take, Conclude, Gather, Pack, Destroy, "direction"};

@@ -1,18 +1,53 @@
 #include "experiment/experiment.h"
 
-PetscErrorCode ExperimentCreate(const Plan *plan, int point, int grid, const Problem *problem, Experiment *created)
+enum { MOST_CHOSEN_DEGREE = 30 }; /* above it, every rank would hold too much */
+
+#define WAVES_A_MODE 0.8 /* the plane waves that cost as much as one spherical wave */
+
+static PetscErrorCode Create(const ExperimentKind *kind, const Plan *plan, int point, int grid, const Problem *problem,
+                             Experiment *created)
 {
   PetscFunctionBegin;
   PetscCall(PetscNew(created));
-  **created = (struct Experiment_){.kind = IsAveraged(plan->description) ? &OrientationAverage : &OneOrientation,
+  **created = (struct Experiment_){.kind = kind,
                                    .plan = plan,
                                    .grid = &plan->point[point].grid[grid],
+                                   .point = point,
                                    .is_finest = grid >= plan->grids - 1,
                                    .truncation = FAR_FIELD_EXACT,
-                                   .rank_bytes = FarFieldBytes(problem->lattice, problem->dipoles.kd)};
-  const PetscErrorCode code = (*created)->kind->create(*created, problem);
+                                   .rank_bytes = problem->lattice ? FarFieldBytes(problem->lattice, problem->dipoles.kd) : 0};
+  const PetscErrorCode code = kind->create(*created, problem);
   if (code) PetscCall(ExperimentDestroy(created));
   PetscFunctionReturn(code);
+}
+
+static PetscBool TMatrixIsQuicker(Experiment by_waves, const Problem *problem)
+{
+  const Plan *plan = by_waves->plan;
+
+  if (plan->polarizability->follows_wave || plan->interaction->radiation_loss != 0) return PETSC_FALSE;
+  if (TMatrixAbsorptionError(plan, &plan->point[by_waves->point]) > plan->description->average_tolerance) return PETSC_FALSE;
+  const int degree = TMatrixDegree(plan, problem, &(PetscReal){0});
+  return degree <= MOST_CHOSEN_DEGREE && WAVES_A_MODE * ModeCount(degree) < by_waves->sources;
+}
+
+PetscErrorCode ExperimentCreate(const Plan *plan, int point, int grid, const Problem *problem, const Packet *saved,
+                                Experiment *created)
+{
+  const Description *description = plan->description;
+  AverageMethod method = description->average_method;
+
+  PetscFunctionBegin;
+  if (saved && saved->position < saved->length)
+    method = saved->values[saved->position] == TMATRIX_TAG ? METHOD_TMATRIX : METHOD_WAVES;
+  if (description->tmatrix || IsStored(description) || method == METHOD_TMATRIX)
+    PetscFunctionReturn(Create(&ByTMatrix, plan, point, grid, problem, created));
+  PetscCall(Create(IsAveraged(description) ? &OrientationAverage : &OneOrientation, plan, point, grid, problem, created));
+  if (!IsAveraged(description) || method == METHOD_WAVES || !TMatrixIsQuicker(*created, problem))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ExperimentDestroy(created));
+  PetscCall(Create(&ByTMatrix, plan, point, grid, problem, created));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ExperimentDestroy(Experiment *destroyed)

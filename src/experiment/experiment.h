@@ -46,12 +46,14 @@ typedef struct {
   /* Not collective. Saves or restores all that has been gathered, as the rest of the packet. */
   PetscErrorCode (*pack)(Experiment, Packet *);
   PetscErrorCode (*destroy)(Experiment);
+  const char *batch_name;
 } ExperimentKind;
 
 struct Experiment_ {
   const ExperimentKind *kind;
   const Plan *plan; /* these five are borrowed; the last two are needed only from `take` on */
   const GridPlan *grid;
+  int point;
   PetscBool is_finest; /* so far */
   Result *result;
   Stopwatch *stopwatch;
@@ -61,8 +63,10 @@ struct Experiment_ {
   int sources;             /* about how many there will be in all */
   PetscBool finished;
   PetscBool needs_all;    /* one failed solve ends it */
-  PetscBool in_order;     /* neighbouring batches are no more alike than others */
+  PetscBool in_order;     /* the batches grow cheaper, and neighbours are no more alike than others */
   PetscBool quarter_turn; /* Y follows from X by symmetry */
+  int degree;             /* of its T-matrix, or 0 */
+  PetscReal typical_norm; /* as in Problem */
   PetscReal truncation;   /* of the far fields */
   PetscReal rank_bytes;   /* that every rank holds whole */
   void *state;
@@ -73,10 +77,16 @@ struct Experiment_ {
   CrossSections sections[MAX_BATCH];
 };
 
-extern const ExperimentKind OneOrientation, OrientationAverage;
+extern const ExperimentKind OneOrientation, OrientationAverage, ByTMatrix;
 
-/* Not collective. The experiment that the description asks for, on one grid of a point. */
-PetscErrorCode ExperimentCreate(const Plan *, int point, int grid, const Problem *, Experiment *);
+enum { TMATRIX_TAG = -1 }; /* which starts the saved state of ByTMatrix, and of no other kind */
+
+/* Also gives the share of a plane wave that it leaves out, unless the degree was asked for. */
+int TMatrixDegree(const Plan *, const Problem *, PetscReal *left_out);
+
+/* Not collective. The experiment that the description asks for, on one grid of a point. An average keeps the
+   method of the state that it will be given, which may be null. */
+PetscErrorCode ExperimentCreate(const Plan *, int point, int grid, const Problem *, const Packet *saved, Experiment *);
 PetscErrorCode ExperimentDestroy(Experiment *);
 
 /* For the kinds. Finds a source's far field in the frame of its beam, and its cross sections. */

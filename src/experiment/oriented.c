@@ -1,5 +1,5 @@
 /* A particle in one orientation: a single batch, of one incident field or of X and Y. */
-#include "experiment/experiment.h"
+#include "experiment/conclusion.h"
 
 #include "particle/voxels.h"
 
@@ -21,7 +21,7 @@ static Incident Source(Experiment experiment, int batch PETSC_UNUSED, int number
 {
   const Description *description = experiment->plan->description;
   const Wave wave = number ? FrameWave(&description->frame, number) : description->wave;
-  return (Incident){description->beam, wave, experiment->grid->kd, experiment->grid->voxel_size};
+  return (Incident){description->beam, wave, experiment->grid->kd, .voxel_size = experiment->grid->voxel_size};
 }
 
 static PetscErrorCode FindForce(const Solution *solution, Force *force)
@@ -68,25 +68,16 @@ static void TurnVector(const Frame *frame, PetscReal v[3])
 static PetscErrorCode Conclude(Experiment experiment)
 {
   const Description *description = experiment->plan->description;
-  const Angles *angles = &description->angles;
   Result *result = experiment->result;
-  FarField *far = experiment->far;
-  CrossSections mean = {0};
 
   PetscFunctionBegin;
-  for (int number = 0; number < experiment->batch_size; number++)
-    CrossSectionsAdd(&mean, 1.0 / experiment->batch_size, &experiment->sections[number]);
-  QuantitiesOf(&mean, experiment->grid, result->value);
-  if (!experiment->is_finest) PetscFunctionReturn(PETSC_SUCCESS);
-  if (experiment->quarter_turn) {
+  if (experiment->quarter_turn && experiment->is_finest) {
     result->polarized[1] = result->polarized[0];
     TurnVector(&description->frame, result->polarized[1].force.force);
     TurnVector(&description->frame, result->polarized[1].force.torque);
-    PetscCall(FarFieldCreateQuarterTurned(far[0], &far[1]));
+    PetscCall(FarFieldCreateQuarterTurned(experiment->far[0], &experiment->far[1]));
   }
-  if (result->mueller) PetscCall(FarFieldMueller(far[0], far[1], angles, result->mueller));
-  if (result->amplitude) PetscCall(FarFieldAmplitudes(far[0], far[1], angles, result->amplitude));
-  if (result->stokes) PetscCall(FarFieldStokes(far[0], angles, result->stokes));
+  PetscCall(ConcludeOrientation(experiment, experiment->batch_size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

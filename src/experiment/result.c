@@ -30,12 +30,23 @@ static Counts ArrayCounts(const Description *description)
 size_t ResultArrayBytes(const Description *description)
 {
   const Counts counts = ArrayCounts(description);
-  return counts.mueller * sizeof(Mueller) + counts.amplitude * sizeof(Amplitude) + counts.stokes * sizeof(Stokes);
+  const size_t poses = ListsPoses(description) ? PoseCount(description) : 0;
+  return poses * sizeof(Pose) + (1 + poses) * counts.mueller * sizeof(Mueller) + counts.amplitude * sizeof(Amplitude) + counts.stokes * sizeof(Stokes);
+}
+
+PetscErrorCode StockCreate(size_t count, Stock *stock)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(stock->values));
+  stock->count = (GlobalIndex)count;
+  if (count) PetscCall(PetscCalloc1(count, &stock->values));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ResultDestroyArrays(Result *result)
 {
   PetscFunctionBegin;
+  for (int kind = 0; kind < STOCKS; kind++) PetscCall(StockCreate(0, &result->stock[kind]));
   PetscCall(PetscFree(result->mueller));
   PetscCall(PetscFree(result->amplitude));
   PetscCall(PetscFree(result->stokes));
@@ -84,6 +95,32 @@ static PetscErrorCode PackArrays(Packet *packet, const Plan *plan, Result *resul
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode PackStock(Packet *packet, Stock *stock)
+{
+  GlobalIndex count = stock->count;
+
+  PetscFunctionBegin;
+  PetscCall(PackCount(packet, &count));
+  Require(!packet->reading || (count >= 0 && (size_t)count <= packet->length), "a record ends too soon");
+  if (packet->reading) PetscCall(StockCreate(count, stock));
+  PetscCall(PackReals(packet, count, stock->values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The second format has these too. */
+static PetscErrorCode PackAdditions(Packet *packet, PetscBool with_arrays, Result *result)
+{
+  PetscReal *pose = (PetscReal *)&result->pose;
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < sizeof(Pose) / sizeof *pose && packet->is_first_format; i++) pose[i] = NAN;
+  if (packet->is_first_format) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PackReals(packet, sizeof(Pose) / sizeof *pose, pose));
+  PetscCall(PackInteger(packet, &result->tmatrix_degree));
+  for (int kind = 0; kind < STOCKS && with_arrays; kind++) PetscCall(PackStock(packet, &result->stock[kind]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* This order is part of the checkpoints' format. */
 PetscErrorCode PackResult(Packet *packet, const Plan *plan, PetscBool with_arrays, Result *result)
 {
@@ -107,5 +144,6 @@ PetscErrorCode PackResult(Packet *packet, const Plan *plan, PetscBool with_array
   PetscCall(PackFlag(packet, &result->converged));
   PetscCall(PackText(packet, sizeof result->advice, result->advice));
   if (with_arrays) PetscCall(PackArrays(packet, plan, result));
+  PetscCall(PackAdditions(packet, with_arrays, result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

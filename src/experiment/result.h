@@ -5,6 +5,7 @@
 #include "observe/cross_sections.h"
 #include "observe/decay.h"
 #include "observe/force.h"
+#include "observe/radar.h"
 #include "problem/ladder.h"
 #include "problem/plan.h"
 
@@ -22,6 +23,35 @@ typedef struct {
   PetscReal residual;
 } HistoryEntry;
 
+/* For both polarizations of a plane wave, and one orientation or one elevation and canting width. Doubles alone. */
+typedef struct {
+  PetscReal value[QUANTITIES]; /* only in a list of poses */
+  PetscReal elevation, canting_width;
+  Mueller extinction, backward; /* the latter is the phase matrix straight back at phi = 0, in um^2 / sr */
+  Radar radar;
+} Pose;
+
+/* An array that only some runs have. */
+typedef struct {
+  GlobalIndex count;
+  PetscReal *values;
+} Stock;
+
+typedef enum {
+  STOCK_ELECTRIC,     /* Csca by degree */
+  STOCK_MAGNETIC,     /* likewise */
+  STOCK_POSES,        /* each Pose, if they are listed */
+  STOCK_POSE_MUELLER, /* and its Mueller matrices */
+  STOCK_PHASE,        /* the samples of a PhaseFunction */
+  STOCK_ZENITH_TABLE,
+  STOCK_TMATRIX, /* its entries */
+  STOCKS
+} StockKind;
+
+PetscErrorCode StockCreate(size_t count, Stock *); /* of zeros, in place of what it held */
+
+static inline PhaseFunction PhaseOfStock(const Stock *stock) { return (PhaseFunction){(int)(stock->count / 16), (const Mueller *)stock->values}; }
+
 /* Where there is a ladder, all but `on_grid`, `extrapolated`, `error` and the solver's figures belong to the finest
    grid. */
 typedef struct {
@@ -34,6 +64,10 @@ typedef struct {
   Mueller *mueller;     /* for unpolarized light */
   Amplitude *amplitude; /* if asked for */
   Stokes *stokes;       /* for one incident field */
+
+  Pose pose;           /* the first, if there are several */
+  Stock stock[STOCKS]; /* these count among the arrays */
+  int tmatrix_degree;  /* 0 unless it comes from a T-matrix */
 
   struct {
     PetscReal depolarization, error; /* as in AverageResult */

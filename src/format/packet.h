@@ -10,6 +10,7 @@ typedef struct {
   size_t length, room;
   PetscBool reading;
   size_t position; /* of the reader */
+  PetscBool is_first_format; /* it comes from a checkpoint of format 1, which lacks what was added later */
 } Packet;
 
 /* Replaces the content by that many values, which the caller fills in and the calls below then read. */

@@ -81,14 +81,21 @@ static PetscErrorCode ShareRows(MPI_Comm comm, Rows *rows)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Every rank reads the same header, and so has the same warnings and refusals. */
-PetscErrorCode PointTableLoad(MPI_Comm comm, const char *path, int least, int most, Warnings *warnings, Rows *rows,
-                              const Unit **unit)
+PetscErrorCode SharedRowsRead(MPI_Comm comm, const char *path, int least, int most, Rows *rows)
 {
   PetscFunctionBegin;
   *rows = (Rows){0};
   PetscCall(CallOnRoot(comm, Read, &(Reading){path, least, most, rows}));
   PetscCall(ShareRows(comm, rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Every rank reads the same header, and so has the same warnings and refusals. */
+PetscErrorCode PointTableLoad(MPI_Comm comm, const char *path, int least, int most, Warnings *warnings, Rows *rows,
+                              const Unit **unit)
+{
+  PetscFunctionBegin;
+  PetscCall(SharedRowsRead(comm, path, least, most, rows));
   const PetscErrorCode code = HonourHeader(path, rows, warnings, unit);
   if (code) PetscCall(RowsClear(rows));
   PetscFunctionReturn(code);

@@ -5,7 +5,10 @@
 #include "format/rows.h"
 #include "format/units.h"
 
-/* Collective: rank 0 reads, and all get the rows, with the points in um. `unit` is that which the header gives them,
+/* Collective: RowsRead() on rank 0, for all ranks. */
+PetscErrorCode SharedRowsRead(MPI_Comm, const char *path, int least, int most, Rows *);
+
+/* The same, with the points in um. `unit` is that which the header gives them,
    as in "x (nm)", or null. A refusal leaves nothing to free. */
 PetscErrorCode PointTableLoad(MPI_Comm, const char *path, int least, int most, Warnings *, Rows *, const Unit **unit);
 

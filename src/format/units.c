@@ -240,6 +240,22 @@ static PetscErrorCode ParseRange(const char *what, const char *text, QuantityPar
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The text is that of a range, and then ":log". */
+static PetscErrorCode ParseGeometricRange(const char *what, const char *text, QuantityParser parse, int *count,
+                                          PetscReal **values)
+{
+  char range[512];
+
+  PetscFunctionBegin;
+  (void)snprintf(range, sizeof range, "%.*s", (int)(strrchr(text, ':') - text), text);
+  PetscCall(ParseRange(what, range, parse, count, values));
+  const PetscReal first = (*values)[0], last = (*values)[*count - 1];
+  if (!(first > 0 && last > 0)) PetscCall(PetscFree(*values));
+  Require(*values, "%s: the ends of the range '%s' must be positive", what, text);
+  for (int i = 1; i < *count - 1; i++) (*values)[i] = exp(log(first) + (log(last) - log(first)) * i / (*count - 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ParseList(const char *what, const char *text, QuantityParser parse, int *count,
                                 PetscReal **values)
 {
@@ -254,6 +270,8 @@ static PetscErrorCode ParseList(const char *what, const char *text, QuantityPars
 PetscErrorCode ParseSeries(const char *what, const char *text, QuantityParser parse, int *count, PetscReal **values)
 {
   *values = NULL;
+  if (strchr(text, ':') && !strcasecmp(AfterSpace(strrchr(text, ':') + 1), "log"))
+    return ParseGeometricRange(what, text, parse, count, values);
   return (strchr(text, ':') ? ParseRange : ParseList)(what, text, parse, count, values);
 }
 

@@ -6,6 +6,11 @@
 #define SPEED_OF_LIGHT 299792458e6 /* um/s */
 #define ZERO_CELSIUS 273.15        /* K */
 
+typedef struct {
+  int count;
+  PetscReal *values;
+} Series;
+
 typedef PetscErrorCode (*QuantityParser)(const char *what, const char *text, PetscReal *);
 
 PetscErrorCode ParseReal(const char *what, const char *text, PetscReal *);        /* finite */
@@ -22,7 +27,7 @@ PetscErrorCode ParseTuple(const char *what, const char *text, QuantityParser, in
 /* Three complex numbers between commas. */
 PetscErrorCode ParsePhasor(const char *what, const char *text, Phasor);
 
-/* One value, a list a,b,c or a range first:last:count. Free the values with PetscFree(). */
+/* One value, a list a,b,c or a range first:last:count, which with :log has equal ratios. Free the values with PetscFree(). */
 PetscErrorCode ParseSeries(const char *what, const char *text, QuantityParser, int *count, PetscReal **values);
 
 /* Finds a name, in any letter case, in a table of structures that each start with their name, and of which the last has

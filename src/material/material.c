@@ -14,7 +14,7 @@ enum { DESCRIPTION_BYTES = 1024 };
 typedef struct {
   Table table;
   const MicrowaveModel *model;
-  PetscReal temperature; /* K */
+  PetscReal temperature, last_temperature; /* K; the latter is for the description of a series */
   PetscScalar constant;
 } AxisIndex;
 
@@ -63,6 +63,9 @@ static void DescribeSource(const AxisIndex *source, char line[DESCRIPTION_BYTES]
   const PetscReal n = creal(source->constant), k = cimag(source->constant);
 
   if (source->table) TableDescribe(source->table, line, DESCRIPTION_BYTES);
+  else if (source->model && source->last_temperature != source->temperature)
+    (void)snprintf(line, DESCRIPTION_BYTES, "%s at %.12g to %.12g K (built in, %s)", source->model->name,
+                   source->temperature, source->last_temperature, source->model->help);
   else if (source->model)
     (void)snprintf(line, DESCRIPTION_BYTES, "%s at %.12g K (built in, %s)", source->model->name, source->temperature,
                    source->model->help);
@@ -185,7 +188,11 @@ PetscErrorCode MaterialSetTemperature(Material material, const char *text)
   for (AxisIndex *source = material->sources; source < material->sources + material->count; source++) {
     if (!source->model) continue;
     Require(text, "the built-in material %s needs -temperature, as in 250K or -23C", source->model->name);
-    PetscCall(ParseTemperature("-temperature", text, &source->temperature));
+    PetscReal *kelvin;
+    int count;
+    PetscCall(ParseSeries("-temperature", text, ParseTemperature, &count, &kelvin));
+    source->temperature = kelvin[0], source->last_temperature = kelvin[count - 1];
+    PetscCall(PetscFree(kelvin));
     PetscCall(MicrowaveCheckTemperature(source->model, source->temperature));
   }
   PetscCall(Finish(material));
@@ -203,12 +210,18 @@ PetscErrorCode MaterialDestroy(Material *material)
 
 PetscErrorCode MaterialIndex(Material material, PetscReal wavelength, Warnings *warnings, PetscScalar index[3])
 {
+  return MaterialIndexAt(material, wavelength, 0, warnings, index);
+}
+
+PetscErrorCode MaterialIndexAt(Material material, PetscReal wavelength, PetscReal kelvin, Warnings *warnings,
+                               PetscScalar index[3])
+{
   PetscFunctionBegin;
   for (int axis = 0; axis < 3; axis++) {
     const AxisIndex *source = &material->sources[axis % material->count];
     index[axis] = source->constant;
     if (source->table) PetscCall(TableIndex(source->table, wavelength, warnings, &index[axis]));
-    if (source->model) PetscCall(MicrowaveIndex(source->model, source->temperature, wavelength, &index[axis]));
+    if (source->model) PetscCall(MicrowaveIndex(source->model, kelvin > 0 ? kelvin : source->temperature, wavelength, &index[axis]));
     PetscCall(WarnOfGain(source, index[axis], warnings));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

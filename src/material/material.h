@@ -18,7 +18,7 @@ typedef struct {
   const char *unit;          /* of the first column of tables that state none; null if not given */
   const char *interpolation; /* the rule between nodes; null for the default */
   const char *columns;       /* their labels between commas, as in "wavelength(nm),n,k"; null if not given */
-  const char *temperature;   /* of built-in materials, as in 250K or -23C; null if not given */
+  const char *temperature;   /* of built-in materials, as in 250K or -23C, or a series; null if not given */
 } TableOptions;
 
 /* Collective: rank 0 reads the files. The text is an index, the path of a table or the name of a built-in material; or
@@ -32,6 +32,8 @@ PetscErrorCode MaterialSetTemperature(Material, const char *text);
 
 /* Refuses a wavelength outside a table or a model. */
 PetscErrorCode MaterialIndex(Material, PetscReal wavelength, Warnings *, PetscScalar index[3]);
+/* The same at another temperature than its first, unless that is 0. */
+PetscErrorCode MaterialIndexAt(Material, PetscReal wavelength, PetscReal kelvin, Warnings *, PetscScalar index[3]);
 
 const char *MaterialDescription(Material); /* one line for the report */
 

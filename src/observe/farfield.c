@@ -202,6 +202,15 @@ PetscErrorCode FarFieldCreate(FarFieldPlan plan, const Frame *frame, const Phaso
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FarFieldCreateFrom(const Multipoles *multipoles, const Frame *frame, PetscReal kd, FarField *far)
+{
+  PetscFunctionBegin;
+  PetscCall(CreateZero(multipoles->order, frame, kd, far));
+  PetscCall(PetscArraycpy((*far)->multipoles.coefficient, multipoles->coefficient, MultipoleCount(multipoles->order)));
+  PetscCall(MultipolesRotate(&(*far)->multipoles, frame));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FarFieldCreateQuarterTurned(FarField x, FarField *y)
 {
   PetscFunctionBegin;

@@ -30,6 +30,8 @@ PetscErrorCode FarFieldPlanDestroy(FarFieldPlan *);
 
 /* Collective. A new far field, which does not refer to the plan or the moments. */
 PetscErrorCode FarFieldCreate(FarFieldPlan, const Frame *, const Phasor moments[], FarField *);
+/* From its expansion in the particle's frame. */
+PetscErrorCode FarFieldCreateFrom(const Multipoles *, const Frame *, PetscReal kd, FarField *);
 /* Where FrameHasQuarterTurn(): the far field for the polarization Y, from that for X. */
 PetscErrorCode FarFieldCreateQuarterTurned(FarField x, FarField *y);
 PetscErrorCode FarFieldDestroy(FarField *);

@@ -230,6 +230,16 @@ void MultipolesIntegrate(const Multipoles *multipoles, PetscReal *power, PetscRe
   memcpy(angular_momentum, (PetscReal[]){creal(j_across), cimag(j_across), j_along}, sizeof(PetscReal[3]));
 }
 
+void MultipolesAddPowers(const Multipoles *multipoles, PetscReal weight, int degrees, PetscReal power[][2])
+{
+  for (int l = 1; l <= PetscMin(degrees, multipoles->order); l++)
+    for (int m = -l; m <= l; m++) {
+      const PetscScalar *a = multipoles->coefficient[MultipoleIndex(l, m)];
+      power[l - 1][0] += weight * AbsSquared(a[0] - a[1]) / 2;
+      power[l - 1][1] += weight * AbsSquared(a[0] + a[1]) / 2;
+    }
+}
+
 PetscReal MultipolesBackward(const Multipoles *multipoles)
 {
   Helical field = {0, 0};

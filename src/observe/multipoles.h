@@ -42,5 +42,7 @@ void MultipolesTurn(Multipoles *, PetscScalar phasor);
 
 /* Integrals over the sphere of |F|^2, of |F|^2 n, and of conj(F) J F with the angular momentum operator J. */
 void MultipolesIntegrate(const Multipoles *, PetscReal *power, PetscReal momentum[3], PetscReal angular_momentum[3]);
+/* Adds a multiple of that first integral, by degree from 1: its electric part, and its magnetic one. */
+void MultipolesAddPowers(const Multipoles *, PetscReal weight, int degrees, PetscReal power[][2]);
 /* |F|^2 at theta = 180 degrees. */
 PetscReal MultipolesBackward(const Multipoles *);

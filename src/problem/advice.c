@@ -2,6 +2,8 @@
 #include "problem/plan.h"
 
 #define NOTICEABLE_LOSS 0.01 /* of the light in the host, over a wavelength or across the particle */
+#define NOTICEABLE_NOISE 0.01
+#define BALANCE_NOISE 0.1 /* the error of extinction less scattering, over the tolerance times the moments' size */
 
 /* Something to warn of, and the point at which it is worst. */
 typedef struct {
@@ -33,11 +35,23 @@ static PetscErrorCode WarnOfBareWavelength(const Plan *plan, Warnings *warnings)
                      wavelength, wavelength);
 }
 
+PetscReal TMatrixAbsorptionError(const Plan *plan, const PointPlan *point)
+{
+  PetscReal loss = 0, strength = 0;
+
+  for (int material = 0; material < plan->description->materials; material++)
+    for (int a = 0; a < 3; a++) {
+      const PetscScalar chi = (PetscReal)point->finest->material_sites[material] * Susceptibility(point->index[material][a] / point->medium);
+      loss += fabs(cimag(chi)), strength += cabs(chi);
+    }
+  return loss > 0 && plan->description->average != AVERAGE_RANDOM ? BALANCE_NOISE * plan->tolerance * strength / loss : 0;
+}
+
 static PetscErrorCode AdvisePoint(Plan *plan, int number, ExpectedError *expected, Warnings *warnings)
 {
   const PointPlan *point = &plan->point[number];
   const GridPlan *grid = point->finest;
-  const Incident incident = {plan->description->beam, plan->description->wave, grid->kd, grid->voxel_size};
+  const Incident incident = {plan->description->beam, plan->description->wave, grid->kd, .voxel_size = grid->voxel_size};
   const Optics optics = PlanOptics(plan, point);
   Problem problem;
 
@@ -50,10 +64,11 @@ static PetscErrorCode AdvisePoint(Plan *plan, int number, ExpectedError *expecte
 
 PetscErrorCode PlanAdvise(Plan *plan, Warnings *warnings)
 {
-  Worst mkd = {0}, loss = {0}, error = {0};
+  Worst mkd = {0}, loss = {0}, noise = {0}, error = {0};
   ExpectedError expected, worst_expected = {0};
 
   PetscFunctionBegin;
+  if (IsStored(plan->description)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int number = 0; number < plan->points; number++) {
     const PointPlan *point = &plan->point[number];
     const GridPlan *coarsest = plan->description->accuracy > 0 ? point->finest : point->grid; /* that counts */
@@ -61,6 +76,7 @@ PetscErrorCode PlanAdvise(Plan *plan, Warnings *warnings)
     if (expected.error > error.value) worst_expected = expected;
     TrackWorst(&error, expected.error, point);
     TrackWorst(&mkd, fmax(coarsest->mkd, coarsest->kd), point);
+    TrackWorst(&noise, TMatrixAbsorptionError(plan, point), point);
     TrackWorst(&loss, HostLoss(point), point);
   }
   if (mkd.value > 1)
@@ -73,6 +89,12 @@ PetscErrorCode PlanAdvise(Plan *plan, Warnings *warnings)
                           "at %g um the host absorbs %.2g%% of the light near the particle, which is left out: only "
                           "the real part of its index counts",
                           loss.wavelength, 100 * loss.value));
+  if (noise.value > NOTICEABLE_NOISE && (plan->description->tmatrix || plan->description->average_method == METHOD_TMATRIX))
+    PetscCall(WarningsAdd(warnings,
+                          "at %g um the absorption is so faint that a T-matrix may give it %.2g%% off: use -ksp_rtol %.0e",
+                          noise.wavelength, 100 * noise.value, 0.1 * plan->tolerance * NOTICEABLE_NOISE / noise.value));
+  if (plan->description->exports & EXPORT_ARTS && plan->description->density == 0)
+    PetscCall(WarningsAdd(warnings, "without -density, the mass in the metadata for ARTS is not a number"));
   PetscCall(WarnOfBareWavelength(plan, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,6 +8,7 @@
 #define ACROSS_TOLERANCE 1e-4 /* of the cosine between beam and polarization, for vectors typed with a few digits */
 
 enum { MOST_ANGLES = 1600000000 }; /* so that an int counts them; the check on memory refuses far fewer */
+enum { MOST_POSES = 100000 };
 
 static PetscErrorCode ReadOptions(const Arguments *arguments, Description *description)
 {
@@ -56,6 +57,27 @@ static PetscErrorCode Polarize(const Phasor given, Wave *wave)
           beam[1] + 0.0, beam[2] + 0.0, asin(fmin(cabs(along), 1)) * 180 / PETSC_PI);
   for (int a = 0; a < 3; a++)
     wave->polarization[a] = (given[a] / length - along * beam[a]) / sqrt(1 - AbsSquared(along));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the direction and the first elevation agree. */
+static PetscErrorCode MakeElevations(Description *description)
+{
+  Series *elevation = &description->elevation;
+  PetscReal *direction = description->direction;
+
+  PetscFunctionBegin;
+  Require((PetscReal)elevation->count * description->canting_width.count <= MOST_POSES && elevation->count <= MOST_POSES &&
+              description->canting_width.count <= MOST_POSES,
+          "there are more elevations and canting widths than the limit of %d pairs", MOST_POSES);
+  if (elevation->count) {
+    const PetscScalar rising = UnitPhasor(elevation->values[0]);
+    direction[0] = creal(rising), direction[1] = 0, direction[2] = cimag(rising);
+  } else if (description->average > AVERAGE_RANDOM) {
+    elevation->count = 1;
+    PetscCall(PetscMalloc1(1, &elevation->values));
+    elevation->values[0] = atan2(direction[2], hypot(direction[0], direction[1])) * 180 / PETSC_PI;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,6 +194,28 @@ static PetscErrorCode MakeMaterials(MPI_Comm comm, Warnings *warnings, Descripti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode MakeScatterer(MPI_Comm comm, Warnings *warnings, Description *description)
+{
+  PetscFunctionBegin;
+  PetscCall(MakeParticle(comm, warnings, description));
+  Require(description->wavelength.count, "no wavelength: give -wavelength, -frequency or -wavenumber");
+  PetscCall(MakeMaterials(comm, warnings, description));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadStored(MPI_Comm comm, Description *description)
+{
+  Series *wavelength = &description->wavelength;
+
+  PetscFunctionBegin;
+  PetscCall(CheckStoredStandsAlone(description));
+  PetscCall(StoredRead(comm, description->tmatrix_file, &description->stored));
+  wavelength->count = description->stored.count;
+  PetscCall(PetscMalloc1(wavelength->count, &wavelength->values));
+  PetscCall(PetscArraycpy(wavelength->values, description->stored.wavelength, wavelength->count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, const Presets *presets, Warnings *warnings,
                                  Description *description)
 {
@@ -184,12 +228,17 @@ PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, cons
   if (description->accuracy > 0 && !OptionIsOn(arguments, "-average_rtol"))
     description->average_tolerance = fmin(description->average_tolerance, description->accuracy / 4);
   PetscCall(MakeAngles(description));
+  PetscCall(MakeElevations(description));
   PetscCall(MakeWave(description));
-  PetscCall(MakeParticle(comm, warnings, description));
-  Require(description->wavelength.count, "no wavelength: give -wavelength, -frequency or -wavenumber");
-  PetscCall(MakeMaterials(comm, warnings, description));
+  if (description->size_distribution)
+    PetscCall(DistributionCreate(comm, description->size_distribution, warnings, &description->distribution));
+  PetscCall(IsStored(description) ? ReadStored(comm, description) : MakeScatterer(comm, warnings, description));
   PetscCall(BeamCreate(comm, &description->beam_options, &description->beam));
   if (!BeamFollowsWave(description->beam)) description->unpolarized = PETSC_FALSE;
+  Series *temperature = &description->temperature;
+  if (description->tables.temperature)
+    PetscCall(ParseSeries("-temperature", description->tables.temperature, ParseTemperature, &temperature->count,
+                          &temperature->values));
   PetscCall(CheckRules(description));
   if (description->fields_points)
     PetscCall(PointTableLoad(comm, description->fields_points, 3, 3, warnings, &description->field_points,
@@ -200,7 +249,7 @@ PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, cons
 PetscErrorCode DescriptionDestroy(Description *description)
 {
   Series *series[] = {&description->wavelength, &description->eq_radius, &description->voxel_size,
-                      &description->theta,      &description->phi,       &description->material_axes};
+                      &description->theta,      &description->phi,       &description->material_axes, &description->elevation, &description->canting_width, &description->temperature};
 
   PetscFunctionBegin;
   if (description->owns_particle) PetscCall(ParticleDestroy(&description->particle));
@@ -209,6 +258,8 @@ PetscErrorCode DescriptionDestroy(Description *description)
   PetscCall(MaterialDestroy(&description->medium));
   PetscCall(BeamDestroy(&description->beam));
   PetscCall(RowsClear(&description->field_points));
+  PetscCall(StoredClear(&description->stored));
+  PetscCall(DistributionClear(&description->distribution));
   for (int i = 0; i < LENGTH_OF(series); i++) PetscCall(PetscFree(series[i]->values));
   *description = (Description){0};
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,20 +1,14 @@
 /* What a run is to compute. Lengths are in um, and vectors are in the particle's frame. */
 #pragma once
 
+#include "average/average.h"
 #include "format/rows.h"
-#include "format/units.h"
 #include "material/material.h"
-#include "observe/farfield.h"
 #include "particle/readers/load.h"
 #include "problem/arguments.h"
+#include "problem/distribution.h"
+#include "problem/stored.h"
 #include "source/incident.h"
-
-typedef struct {
-  int count;
-  PetscReal *values;
-} Series;
-
-typedef enum { AVERAGE_NONE = -1, AVERAGE_RANDOM, AVERAGE_HORIZONTAL } AverageKind;
 
 extern const char *const AverageNames[]; /* by AverageKind; ends with a null */
 
@@ -22,7 +16,13 @@ typedef enum { BOUNDARY_AUTO, BOUNDARY_FITTED, BOUNDARY_STAIRCASE } BoundaryKind
 
 extern const char *const BoundaryNames[]; /* likewise */
 
-enum { AVERAGE_LARGEST_ORDER = 4000 };
+typedef enum { METHOD_AUTO, METHOD_WAVES, METHOD_TMATRIX } AverageMethod;
+
+extern const char *const MethodNames[]; /* likewise */
+
+enum { EXPORT_ARTS = 1, EXPORT_RADMC = 2, EXPORT_MOMENTS = 4 };
+
+extern const char *const ExportNames[]; /* by the number of the bit */
 
 /* What a caller of the library has made itself, in place of options. Any of it may be missing. */
 typedef struct {
@@ -34,7 +34,7 @@ typedef struct {
 
 /* The table in options.c fills the first part. Zero means "no" or "not given". */
 typedef struct {
-  const char *shape, *shape_file;
+  const char *shape, *shape_file, *tmatrix_file;
   ShapeFileOptions shape_options;
   Series eq_radius, voxel_size; /* at most one of the two has several values */
   int grid;                     /* these three as in Resolution */
@@ -57,12 +57,18 @@ typedef struct {
   AverageKind average;
   PetscReal average_tolerance;
   int average_order;
+  AverageMethod average_method;
+  Series elevation, canting_width; /* degrees. Of an average about the vertical, there is always an elevation */
+  const char *size_distribution;
 
   const char *output, *save_shape, *save_centers, *fields_points;
   int theta_intervals;
   Series phi;
   PetscBool amplitudes, force, fields_box, dry_run;
   PetscReal fields_margin; /* negative if not given */
+  PetscBool tmatrix, radar;
+  int tmatrix_degree, multipoles, exports;
+  PetscReal radar_k_squared, density; /* the latter in kg / m^3 */
 
   PetscReal time_limit, checkpoint_interval; /* s */
   int groups;                                /* of ranks that work apart */
@@ -70,7 +76,10 @@ typedef struct {
   /* What is made from those. */
   const Arguments *arguments; /* these two are borrowed */
   const Presets *presets;
-  Particle particle;
+  Particle particle; /* null, with no materials, if there are stored T-matrices */
+  Stored stored;
+  Series temperature; /* K */
+  Distribution distribution;
   int materials;
   Material material[MAX_DOMAINS], medium;
   PetscBool owns_particle, owns_materials; /* else they are presets */
@@ -94,3 +103,32 @@ static inline PetscBool WantsFields(const Description *description)
 {
   return description->fields_box || description->fields_points;
 }
+
+static inline PetscBool IsStored(const Description *description) { return description->tmatrix_file != NULL; }
+
+/* A pose is an elevation and a canting width. */
+static inline int PoseCount(const Description *description)
+{
+  return PetscMax(description->elevation.count, 1) * PetscMax(description->canting_width.count, 1);
+}
+
+static inline PetscBool ListsPoses(const Description *description)
+{
+  return description->average == AVERAGE_CANTED || ArgumentFind(description->arguments, "-elevation");
+}
+
+/* Whether the beam must come from every direction, though the orientation is not random. */
+static inline PetscBool NeedsAllTilts(const Description *description)
+{
+  return description->average == AVERAGE_CANTED ||
+         (description->average == AVERAGE_HORIZONTAL && (PoseCount(description) > 1 || description->exports));
+}
+
+/* The points of a run that share one size. */
+static inline int ConditionCount(const Description *description)
+{
+  return description->wavelength.count * PetscMax(description->temperature.count, 1);
+}
+
+/* Whether each point has many sources, which groups of ranks can share. */
+static inline PetscBool HasBatches(const Description *description) { return IsAveraged(description) || description->tmatrix; }

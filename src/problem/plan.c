@@ -1,6 +1,8 @@
 #include "problem/plan.h"
 
+#include "average/zenith_table.h"
 #include "base/error.h"
+#include "base/hash.h"
 #include "boundary/boundary.h"
 #include "physics/anisotropy.h"
 #include "problem/ladder.h"
@@ -24,8 +26,8 @@ static PetscErrorCode LookUpIndices(const Description *description, Warnings *wa
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(description->materials, &point->index));
   for (int material = 0; material < description->materials; material++)
-    PetscCall(MaterialIndex(description->material[material], point->wavelength, warnings, point->index[material]));
-  PetscCall(MaterialIndex(description->medium, point->wavelength, warnings, host));
+    PetscCall(MaterialIndexAt(description->material[material], point->wavelength, point->temperature, warnings, point->index[material]));
+  PetscCall(MaterialIndexAt(description->medium, point->wavelength, point->temperature, warnings, host));
   Require(host[0] == host[1] && host[0] == host[2], "-medium %s is anisotropic, which a host cannot be",
           description->medium_text);
   Require(creal(host[0]) > cimag(host[0]), "-medium %s is opaque at %g um", description->medium_text,
@@ -84,7 +86,7 @@ static PetscErrorCode ChooseModel(PetscBool keeps_staircase, Warnings *warnings,
   plan->fitted = IsFitted(description) && !plan->keeps_staircase;
   plan->interaction = description->interaction;
   plan->polarizability = description->polarizability;
-  const char *for_staircase = IsAveraged(description) ? "ldr_mean" : "ldr";
+  const char *for_staircase = IsAveraged(description) || description->tmatrix ? "ldr_mean" : "ldr";
   if (!plan->interaction) plan->interaction = plan->fitted ? BOUNDARY_INTERACTION : Interactions;
   if (!plan->polarizability)
     PetscCall(PolarizabilityFind(plan->fitted ? BOUNDARY_POLARIZABILITY : for_staircase, &plan->polarizability));
@@ -94,10 +96,27 @@ static PetscErrorCode ChooseModel(PetscBool keeps_staircase, Warnings *warnings,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* It has no lattice, and its unit of length is 1 / k. */
+static void PlanStoredPoint(const Description *description, int number, PointPlan *point)
+{
+  const Stored *stored = &description->stored;
+  const TMatrix matrix = StoredTMatrix(stored, number);
+
+  point->medium = stored->medium[number];
+  point->grids = 1;
+  point->finest = point->grid;
+  *point->grid = (GridPlan){
+      .voxel_size = point->wavelength / (2 * PETSC_PI * point->medium),
+      .eq_radius = description->eq_radius.count ? description->eq_radius.values[0] : stored->eq_radius,
+      .kr = TMatrixSize(&matrix),
+      .kd = 1,
+      .hash = HashReals(HASH_START, 2 * PetscSqr((size_t)ModeCount(matrix.degree)), (const PetscReal *)matrix.entries)};
+}
+
 PetscErrorCode PlanCreate(const Description *description, Solver solver, PetscBool keeps_staircase, Warnings *warnings,
                           Plan *plan)
 {
-  const int wavelengths = description->wavelength.count;
+  const int wavelengths = description->wavelength.count, temperatures = PetscMax(description->temperature.count, 1);
   const int sizes = PetscMax(1, PetscMax(description->eq_radius.count, description->voxel_size.count));
   PetscInt most_steps;
 
@@ -111,21 +130,26 @@ PetscErrorCode PlanCreate(const Description *description, Solver solver, PetscBo
   Require(description->accuracy == 0 || description->accuracy >= ACCURACY_MARGIN * plan->tolerance,
           "-accuracy %g needs a tighter solve than -ksp_rtol %g: give %g or less", description->accuracy,
           plan->tolerance, description->accuracy / ACCURACY_MARGIN);
-  Require((GlobalIndex)wavelengths * sizes <= MOST_POINTS, "%.0f points are too many for one run: the limit is %d",
-          (double)wavelengths * sizes, MOST_POINTS);
+  Require((double)wavelengths * temperatures * sizes <= MOST_POINTS, "%.0f points are too many for one run: the limit is %d",
+          (double)wavelengths * temperatures * sizes, MOST_POINTS);
   if (plan->fitted) PetscCall(FeaturesOfParticle(description->particle, &plan->features));
-  PetscCall(PetscCalloc1(wavelengths * sizes, &plan->point));
-  plan->points = wavelengths * sizes;
+  PetscCall(PetscCalloc1(wavelengths * temperatures * sizes, &plan->point));
+  plan->points = wavelengths * temperatures * sizes;
   for (int number = 0; number < plan->points; number++) {
     PointPlan *point = &plan->point[number];
     PetscCall(PetscCalloc1(plan->most_grids, &point->grid));
     point->wavelength = SeriesValue(&description->wavelength, number);
+    point->temperature = SeriesValue(&description->temperature, number / wavelengths);
+    if (IsStored(description)) {
+      PlanStoredPoint(description, number, point);
+      continue;
+    }
     PetscCall(LookUpIndices(description, warnings, point));
-    PetscCall(FirstResolution(plan, number / wavelengths, point));
+    PetscCall(FirstResolution(plan, number / ConditionCount(description), point));
   }
-  for (int size = 0; size < sizes && plan->fitted; size++)
-    MatchResolutions(wavelengths, &plan->point[size * wavelengths]);
-  PetscCall(PlanAxes(plan));
+  for (int first = 0; first < plan->points && plan->fitted; first += wavelengths)
+    MatchResolutions(wavelengths, &plan->point[first]);
+  if (!IsStored(description)) PetscCall(PlanAxes(plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -162,6 +186,8 @@ PetscErrorCode PlanProblem(Plan *plan, int point, int grid, Problem *problem)
   Lattice lattice = planned->lattice;
 
   PetscFunctionBegin;
+  *problem = (Problem){0};
+  if (IsStored(plan->description)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!lattice) {
     PetscCall(ParticleDiscretize(plan->description->particle, &planned->resolution, NULL, &lattice, &(PetscReal){0}));
     PetscCall(HoldBriefly(plan, lattice));
@@ -283,6 +309,7 @@ static PetscErrorCode AddGrid(Plan *plan, int number, Warnings *warnings)
   grid->across = lattice->fit ? lattice->fit->across : lattice->size[0];
   grid->eq_radius = grid->voxel_size * cbrt(0.75 / PETSC_PI * LatticeVolume(lattice));
   grid->kd = 2 * PETSC_PI * point->medium * grid->voxel_size / point->wavelength;
+  grid->kr = grid->kd * FarthestSite(lattice, FROM_CENTRE);
   grid->margin = FieldMargin(description->fields_margin, grid);
   FillProblem(plan, point, grid, lattice, &problem);
   PetscCall(PetscCalloc1(description->materials, &grid->material_sites));
@@ -295,10 +322,20 @@ static PetscErrorCode AddGrid(Plan *plan, int number, Warnings *warnings)
 PetscErrorCode PlanDiscretize(Plan *plan, Warnings *warnings)
 {
   PetscFunctionBegin;
-  for (int point = 0; point < plan->points; point++)
+  for (int point = 0; point < plan->points && !IsStored(plan->description); point++)
     for (int grid = 1; grid <= plan->grids; grid++)
       PetscCall(AddGrid(plan, point, grid == plan->most_grids ? warnings : NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int PlanZenithPoints(const Plan *plan, int point)
+{
+  const int conditions = ConditionCount(plan->description);
+  PetscReal kr = 0;
+
+  for (int other = point / conditions * conditions, end = other + conditions; other < end; other++)
+    kr = fmax(kr, plan->point[other].grid->kr);
+  return ZenithTablePoints(kr);
 }
 
 PetscErrorCode PlanRefine(Plan *plan, int point) { return AddGrid(plan, point, NULL); }

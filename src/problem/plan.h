@@ -1,5 +1,5 @@
-/* The points of a run, and the lattices and dipoles of each. A point is one wavelength and one size, and wavelengths
-   run fastest. Nothing here is collective, and all ranks come to the same plan. */
+/* The points of a run, and the lattices and dipoles of each. A point is one wavelength, temperature and size; wavelengths
+   run fastest, and sizes slowest. Nothing here is collective, and all ranks come to the same plan. */
 #pragma once
 
 #include "boundary/defaults.h"
@@ -13,6 +13,7 @@ typedef struct {
   PetscReal across; /* voxels along the particle's x */
   GlobalIndex dipoles;
   PetscReal voxel_size, eq_radius;
+  PetscReal kr;                /* kd times the distance of the farthest site from the centre */
   PetscReal kd, mkd;           /* in the host; in the material of largest |m| */
   PetscReal contrast;          /* the largest |m - 1| */
   GlobalIndex *material_sites; /* for each material, the voxels that have it along some axis; 0 if it is void */
@@ -24,6 +25,7 @@ typedef struct {
 
 typedef struct {
   PetscReal wavelength;   /* in vacuum */
+  PetscReal temperature;  /* K, or 0 if none is given */
   PetscReal medium;       /* the host's refractive index */
   PetscReal medium_loss;  /* its imaginary part, which is left out */
   Phasor *index;          /* for each material and axis, not divided by the host's */
@@ -61,10 +63,16 @@ PetscErrorCode PlanRefine(Plan *, int point);
 PetscErrorCode PlanCoarsen(Plan *, int point);
 /* Warns of what the points' finest grids leave in doubt. With -accuracy, call it after the run. */
 PetscErrorCode PlanAdvise(Plan *, Warnings *);
+/* About the relative error of Cabs that a T-matrix would give, where it must take that from the balance of energy. */
+PetscReal TMatrixAbsorptionError(const Plan *, const PointPlan *);
 PetscErrorCode PlanDestroy(Plan *);
 
-/* The linear system of a grid, as for one wave. Its lattice is good until the second call from this one. */
+/* The linear system of a grid, as for one wave. Its lattice is good until the second call from this one.
+   A stored T-matrix has none. */
 PetscErrorCode PlanProblem(Plan *, int point, int grid, Problem *);
+
+/* Of the zenith table of a point: those of all points of its size are alike. */
+int PlanZenithPoints(const Plan *, int point);
 
 /* For how many incident fields a result has values of their own: X and Y, the only one, or none. */
 static inline int PlanPolarizations(const Plan *plan)
@@ -82,4 +90,4 @@ static inline int LongestSide(const GridPlan *grid)
   return PetscMax(grid->size[0], PetscMax(grid->size[1], grid->size[2]));
 }
 
-static inline PetscBool PlanSweepsSizes(const Plan *plan) { return plan->points > plan->description->wavelength.count; }
+static inline PetscBool PlanSweepsSizes(const Plan *plan) { return plan->points > ConditionCount(plan->description); }

@@ -53,8 +53,27 @@ PetscErrorCode CheckRules(const Description *description)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode CheckStoredStandsAlone(const Description *description)
+{
+  static const char *const usable =
+      "-tmatrix_file -eq_radius -direction -orientation -polarization -average -canting_width -elevation -average_rtol "
+      "-average_order -output -ntheta -phi -amplitude -radar -radar_k2 -multipoles -export -density -dry_run -time_limit "
+      "-checkpoint_interval -groups -log_view";
+  const Arguments *arguments = description->arguments;
+
+  PetscFunctionBegin;
+  for (const Argument *given = arguments->items; given < arguments->items + arguments->count; given++)
+    Require(!OptionPlaceholder(given->name) || TextIsOneOf(given->name, strlen(given->name), usable) ||
+                !OptionIsOn(arguments, given->name),
+            "%s%s has no effect with -tmatrix_file, which stands for the particle and its solution", given->name, given->origin);
+  Require(!description->presets->particle, "a particle that was set has no effect with -tmatrix_file");
+  Require(description->eq_radius.count <= 1, "-eq_radius takes one value with -tmatrix_file, which it cannot scale");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscBool IsFitted(const Description *description)
 {
+  if (IsStored(description)) return PETSC_FALSE;
   if (description->boundary != BOUNDARY_AUTO) return description->boundary == BOUNDARY_FITTED;
   for (const Option *option = Options; option->help; option++)
     if (option->boundary != ANY_BOUNDARY && ArgumentFind(description->arguments, option->name)) return PETSC_FALSE;
@@ -102,7 +121,7 @@ const char *NeedsBuiltInMaterial(const Description *description)
 {
   for (int i = 0; i < description->materials; i++)
     if (MaterialHasTemperature(description->material[i])) return NULL;
-  return MaterialHasTemperature(description->medium)
+  return MaterialHasTemperature(description->medium) || (description->exports & EXPORT_ARTS && description->temperature.count == 1)
              ? NULL
              : "has no effect, since no material is the built-in ice or water (a file of such a name wins)";
 }
@@ -132,4 +151,85 @@ const char *NeedsFieldEverywhere(const Description *description)
   return BeamIsKnownEverywhere(description->beam)
              ? NULL
              : "needs the incident field between the voxels of one grid too, which -beam file does not give";
+}
+
+const char *NeedsBothPlaneWaves(const Description *description)
+{
+  return BeamIsPlane(description->beam) ? NeedsBothPolarizations(description) : "needs plane waves, not another -beam";
+}
+
+const char *NeedsWidthToCant(const Description *description)
+{
+  return description->average == AVERAGE_CANTED && !description->canting_width.count ? "canted needs -canting_width" : NULL;
+}
+
+const char *NeedsCanting(const Description *description)
+{
+  return description->average == AVERAGE_CANTED ? NULL : "has no effect without -average canted";
+}
+
+const char *NeedsOneOperator(const Description *description)
+{
+  if (description->polarizability && description->polarizability->follows_wave)
+    return "needs a polarizability that is the same for every wave, such as ldr_mean";
+  return description->interaction && description->interaction->radiation_loss != 0
+             ? "needs an interaction that conserves energy, which igt_so does not"
+             : NULL;
+}
+
+const char *NeedsMethodToSuit(const Description *description)
+{
+  if (description->average_method == METHOD_WAVES && description->tmatrix) return "waves does not go with -tmatrix";
+  return description->average_method == METHOD_TMATRIX ? NeedsOneOperator(description) : NULL;
+}
+
+static const Series *SweptSize(const Description *description)
+{
+  return description->voxel_size.count > 1 ? &description->voxel_size : &description->eq_radius;
+}
+
+const char *NeedsOneSizeInPlaneWaves(const Description *description)
+{
+  if (!BeamIsPlane(description->beam)) return "gives its results for plane waves, not for another -beam";
+  return SweptSize(description)->count > 1 || description->temperature.count > 1
+             ? "writes one size and one temperature to its file: make a run for each"
+             : NULL;
+}
+
+static PetscBool HasRepeats(const Series *series)
+{
+  PetscBool rising = PETSC_TRUE, falling = PETSC_TRUE;
+
+  for (int i = 1; i < series->count; i++) {
+    rising &= series->values[i] > series->values[i - 1];
+    falling &= series->values[i] < series->values[i - 1];
+  }
+  for (int i = 0; i < series->count && !rising && !falling; i++)
+    for (int j = 0; j < i; j++)
+      if (series->values[i] == series->values[j]) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+const char *NeedsSweepOfSizes(const Description *description)
+{
+  const Series *sizes = SweptSize(description);
+  const PetscBool scales = sizes == &description->eq_radius || (ParticleIsVoxelList(description->particle) && !description->eq_radius.count);
+  return scales && sizes->count >= 3 && !HasRepeats(sizes) ? NULL : "needs a sweep of three or more different sizes, by -eq_radius";
+}
+
+const char *NeedsAverageToExport(const Description *description)
+{
+  const int exports = description->exports;
+
+  if (!IsAveraged(description)) return "needs -average";
+  if (exports & ~EXPORT_ARTS && description->average != AVERAGE_RANDOM) return "radmc and moments need -average random";
+  if (description->canting_width.count > 1) return "arts takes one -canting_width";
+  if (exports & ~EXPORT_MOMENTS && (HasRepeats(&description->wavelength) || HasRepeats(&description->temperature)))
+    return "needs wavelengths and temperatures that all differ";
+  if (!(exports & EXPORT_RADMC)) return NULL;
+  if (description->density == 0) return "radmc needs -density, since opacities are for a gram";
+  if (IsStored(description) && !description->eq_radius.count && isnan(description->stored.eq_radius))
+    return "radmc needs the particle's volume: give -eq_radius";
+  if (description->temperature.count > 1) return "radmc takes one -temperature";
+  return SweptSize(description)->count > 1 && !description->size_distribution ? "radmc takes one size, or -size_distribution" : NULL;
 }

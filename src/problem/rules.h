@@ -9,6 +9,9 @@ PetscErrorCode CheckRelations(const Arguments *, Warnings *);
 /* Each option's own rules, on the complete description. */
 PetscErrorCode CheckRules(const Description *);
 
+/* Refuses the options that a stored T-matrix leaves without effect. */
+PetscErrorCode CheckStoredStandsAlone(const Description *);
+
 /* What -boundary comes to. */
 PetscBool IsFitted(const Description *);
 
@@ -25,3 +28,11 @@ const char *NeedsOneOrientation(const Description *);
 const char *NeedsPlaneWaveToAverage(const Description *);
 const char *NeedsBothPolarizations(const Description *);
 const char *NeedsFieldEverywhere(const Description *);
+const char *NeedsBothPlaneWaves(const Description *);
+const char *NeedsWidthToCant(const Description *);
+const char *NeedsCanting(const Description *);
+const char *NeedsOneOperator(const Description *);
+const char *NeedsMethodToSuit(const Description *);
+const char *NeedsOneSizeInPlaneWaves(const Description *);
+const char *NeedsSweepOfSizes(const Description *);
+const char *NeedsAverageToExport(const Description *);

@@ -9,7 +9,9 @@
 
 #define LARGEST_FRACTION 0.2 /* so that 0.5 is not taken for 0.5% */
 
-const char *const AverageNames[] = {[AVERAGE_RANDOM] = "random", [AVERAGE_HORIZONTAL] = "horizontal", NULL};
+const char *const MethodNames[] = {"auto", "waves", "tmatrix", NULL};
+const char *const ExportNames[] = {"arts", "radmc", "moments", NULL};
+const char *const AverageNames[] = {[AVERAGE_RANDOM] = "random", [AVERAGE_HORIZONTAL] = "horizontal", "canted", NULL};
 const char *const BoundaryNames[] = {
     [BOUNDARY_AUTO] = "auto", [BOUNDARY_FITTED] = "fitted", [BOUNDARY_STAIRCASE] = "staircase", NULL};
 
@@ -47,17 +49,6 @@ PetscErrorCode ReadSwitch(const char *name PETSC_UNUSED, const char *text, void 
 {
   (void)TextToSwitch(text ? text : "true", flag);
   return PETSC_SUCCESS;
-}
-
-PetscErrorCode ReadCount(const char *name, const char *text, void *integer)
-{
-  GlobalIndex value = 0;
-
-  PetscFunctionBegin;
-  Require(TextToInteger(text, &value) && value >= 1 && value <= INT_MAX,
-          "%s takes a whole number from 1 to %d, not '%s'", name, INT_MAX, text);
-  *(int *)integer = (int)value;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ReadCountOrAuto(const char *name, const char *text, void *integer)
@@ -195,6 +186,71 @@ PetscErrorCode ReadFrequencies(const char *name, const char *text, void *series)
 PetscErrorCode ReadWavenumbers(const char *name, const char *text, void *series)
 {
   return ParsePositiveSeries(name, text, ParseReal, 2 * PETSC_PI, series);
+}
+
+static PetscErrorCode ReadAngles(const char *name, const char *text, PetscReal least, PetscReal most, Series *series)
+{
+  PetscFunctionBegin;
+  PetscCall(ReadNumbers(name, text, series));
+  for (int i = 0; i < series->count; i++)
+    Require(series->values[i] >= least && series->values[i] <= most, "%s takes degrees from %g to %g, not '%s'", name, least,
+            most, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadElevations(const char *name, const char *text, void *series) { return ReadAngles(name, text, -90, 90, series); }
+PetscErrorCode ReadWidths(const char *name, const char *text, void *series) { return ReadAngles(name, text, 0, 1e6, series); }
+
+static PetscErrorCode ReadCountUpTo(const char *name, const char *text, int most, int *integer)
+{
+  GlobalIndex value;
+
+  PetscFunctionBegin;
+  Require(TextToInteger(text, &value) && value >= 1 && value <= most, "%s takes a whole number from 1 to %d, not '%s'", name,
+          most, text);
+  *integer = (int)value;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadCount(const char *name, const char *text, void *integer) { return ReadCountUpTo(name, text, INT_MAX, integer); }
+PetscErrorCode ReadDegree(const char *name, const char *text, void *integer) { return ReadCountUpTo(name, text, LARGEST_DEGREE, integer); }
+
+PetscErrorCode ReadMultipoles(const char *name, const char *text, void *integer)
+{
+  return ReadCountUpTo(name, text && *text ? text : "4", MULTIPOLES_LARGEST_ORDER, integer);
+}
+
+PetscErrorCode ReadDensity(const char *name, const char *text, void *real)
+{
+  PetscReal *value = real;
+  const char *end = TextScanReal(text, value), *unit = end ? end + strspn(end, " ") : "";
+  const PetscBool in_grams = TextIsOneOf(unit, strlen(unit), "g/cm3 g/cm^3 g/cc");
+
+  PetscFunctionBegin;
+  Require(in_grams || TextIsOneOf(unit, strlen(unit), "kg/m3 kg/m^3"), "%s: '%s' is not a density such as 917kg/m3 or 3.5g/cm3", name, text);
+  if (in_grams) *value *= 1000;
+  Require(*value > 0 && isfinite(*value), "%s must be positive, not '%s'", name, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadExports(const char *name, const char *text, void *set)
+{
+  PetscFunctionBegin;
+  for (const char *at = text;; at++) {
+    char word[64];
+    int bit;
+    at += strspn(at, " ");
+    (void)snprintf(word, sizeof word, "%.*s", (int)strcspn(at, ","), at);
+    PetscCall(ParseName(name, word, ExportNames, sizeof *ExportNames, &bit));
+    *(int *)set |= 1 << bit;
+    at += strcspn(at, ",");
+    if (!*at) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+}
+
+PetscErrorCode ReadAverageMethod(const char *name, const char *text, void *method)
+{
+  return ParseName(name, text, MethodNames, sizeof *MethodNames, method);
 }
 
 PetscErrorCode ReadBoundaryKind(const char *name, const char *text, void *kind)

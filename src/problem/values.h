@@ -31,6 +31,14 @@ PetscErrorCode ReadLengths(const char *name, const char *text, void *series);
 PetscErrorCode ReadFrequencies(const char *name, const char *text, void *series);
 PetscErrorCode ReadWavenumbers(const char *name, const char *text, void *series);
 
+PetscErrorCode ReadElevations(const char *name, const char *text, void *series);
+PetscErrorCode ReadWidths(const char *name, const char *text, void *series);
+
+PetscErrorCode ReadDegree(const char *name, const char *text, void *integer);
+PetscErrorCode ReadMultipoles(const char *name, const char *text, void *integer); /* the text may be null */
+PetscErrorCode ReadDensity(const char *name, const char *text, void *real);       /* in kg / m^3; it needs a unit */
+PetscErrorCode ReadExports(const char *name, const char *text, void *set);
+PetscErrorCode ReadAverageMethod(const char *name, const char *text, void *method);
 PetscErrorCode ReadBoundaryKind(const char *name, const char *text, void *kind);
 PetscErrorCode ReadAverageKind(const char *name, const char *text, void *kind);
 PetscErrorCode ReadPolarizability(const char *name, const char *text, void *pointer);

@@ -1,15 +1,9 @@
 /* The CSV tables of results. */
 #include "results/writers.h"
 
-#include "base/phrase.h"
 #include "format/digits.h"
 
-typedef struct {
-  char text[32];
-} Numeral;
-
-/* The shorter of two forms that reads back as the same number, so that 0.55 is not 0.55000000000000004. */
-static Numeral Exactly(PetscReal value)
+Numeral Exactly(PetscReal value)
 {
   Numeral numeral;
   (void)snprintf(numeral.text, sizeof numeral.text, "%.15g", value);
@@ -17,48 +11,97 @@ static Numeral Exactly(PetscReal value)
   return numeral;
 }
 
-/* A point's row, or for point -1 the heads. */
-static void WriteCrossSectionsRow(FILE *stream, const Record *record, int point)
+/* The cells of a section's entries, or their heads. */
+static void WriteCells(FILE *stream, const Place *place, PetscBool heads, const char **comma)
 {
-  const char *comma = "";
+  const char *suffix = place->section->column_suffix ? place->section->column_suffix : "";
 
-  for (const Section *section = POINT_SECTION; section->path; section++)
-    for (const Entry *entry = Entries; entry->name && section->column_suffix; entry++) {
-      const Place place = {record, section, point, 0};
-      if (!entry->columns || entry->file || !EntryAppears(record, section, entry)) continue;
-      if (point < 0) (void)fprintf(stream, "%s%s%s", comma, entry->columns, section->column_suffix);
-      for (size_t i = 0; point >= 0 && i < EntryCount(&place, entry); i++)
-        (void)fprintf(stream, "%s%s", i ? "," : comma, Exactly(EntryNumber(&place, entry, i)).text);
-      comma = ",";
-    }
-  (void)fputc('\n', stream);
+  for (const Entry *entry = Entries; entry->name; entry++) {
+    if (!entry->columns || entry->file || !EntryAppears(place->record, place->section, entry)) continue;
+    if (heads) (void)fprintf(stream, "%s%s%s", *comma, entry->columns, suffix);
+    for (size_t i = 0; !heads && i < EntryCount(place, entry); i++)
+      (void)fprintf(stream, "%s%s", i ? "," : *comma, Exactly(EntryNumber(place, entry, i)).text);
+    *comma = ",";
+  }
 }
 
 PetscErrorCode WriteCrossSections(FILE *stream, const Record *record)
 {
-  for (int point = -1; point < record->plan->points; point++) WriteCrossSectionsRow(stream, record, point);
+  for (int point = -1; point < record->plan->points; point++) {
+    const char *comma = "";
+    for (const Section *section = POINT_SECTION; section->path; section++)
+      if (section->column_suffix) WriteCells(stream, &(Place){record, section, point, 0}, point < 0, &comma);
+    (void)fputc('\n', stream);
+  }
   return PETSC_SUCCESS;
 }
 
-/* Tables with many rows a point start each with the wavelength. In a sweep over sizes they end it with the size, and
-   with the voxel's where that is what varies. For point -1, gives the heads. */
-static Phrase RowEnd(const Plan *plan, int point)
+static void AppendCell(Phrase *row, PetscBool heads, const char *head, PetscReal value)
 {
-  const GridPlan *grid = point < 0 ? NULL : plan->point[point].finest;
+  PhraseAppend(row, ",%s", heads ? head : Exactly(value).text);
+}
+
+Phrase RowEnd(const Place *place, PetscBool heads)
+{
+  const Plan *plan = place->record->plan;
+  const PointPlan *point = &plan->point[place->point];
+  const PetscBool has_size = !place->section->of_bulk;
   Phrase end = {""};
 
-  if (PlanSweepsSizes(plan)) PhraseAppend(&end, ",%s", grid ? Exactly(grid->eq_radius).text : "eq_radius");
-  if (plan->description->voxel_size.count > 1)
-    PhraseAppend(&end, ",%s", grid ? Exactly(grid->voxel_size).text : "voxel_size");
+  if (has_size && PlanSweepsSizes(plan)) AppendCell(&end, heads, "eq_radius", point->finest->eq_radius);
+  if (has_size && plan->description->voxel_size.count > 1) AppendCell(&end, heads, "voxel_size", point->finest->voxel_size);
+  if (plan->description->temperature.count > 1) AppendCell(&end, heads, "temperature", point->temperature);
   PhraseAppend(&end, "\n");
+  return end;
+}
+
+static PetscReal WavelengthAt(const Place *place) { return place->record->plan->point[place->point].wavelength; }
+
+/* Goes through a section's places. The first call must have the index -1. */
+static PetscBool NextPlace(Place *place)
+{
+  if (++place->index == (int)AxisLength(place, place->section->axis)) place->index = 0, place->point++;
+  return place->point < PlaceCount(place->record, place->section);
+}
+
+/* The wavelength and the temperature of a sum over sizes are among its entries. */
+static void WriteSectionRow(FILE *stream, const Place *place, PetscBool heads)
+{
+  const PetscBool needs_keys = place->section != BULK_SECTION;
+  const char *comma = needs_keys ? "," : "";
+
+  if (needs_keys) (void)fputs(heads ? "wavelength" : Exactly(WavelengthAt(place)).text, stream);
+  WriteCells(stream, place, heads, &comma);
+  (void)fputs(needs_keys ? RowEnd(place, heads).text : "\n", stream);
+}
+
+PetscErrorCode WriteSectionTable(FILE *stream, const Record *record, const Section *section)
+{
+  WriteSectionRow(stream, &(Place){record, section, 0, 0}, PETSC_TRUE);
+  for (Place place = {record, section, 0, -1}; NextPlace(&place);) WriteSectionRow(stream, &place, PETSC_FALSE);
+  return PETSC_SUCCESS;
+}
+
+/* RowEnd(), after the pose if the section has several. */
+static Phrase EntryRowEnd(const Place *place, PetscBool heads)
+{
+  const Description *description = place->record->description;
+  const Series *elevation = &description->elevation, *width = &description->canting_width;
+  Phrase end = {""};
+
+  if (place->section->axis == AXIS_POSE) {
+    AppendCell(&end, heads, "elevation", elevation->values[place->index % elevation->count]);
+    AppendCell(&end, heads, "canting_width", width->count ? width->values[place->index / elevation->count] : 0);
+  }
+  PhraseAppend(&end, "%s", RowEnd(place, heads).text);
   return end;
 }
 
 static void WriteByAngle(FILE *stream, const Place *place, const Entry *entry, const Numeral theta[])
 {
   const Angles *angles = &place->record->description->angles;
-  const Numeral wavelength = Exactly(place->record->plan->point[place->point].wavelength);
-  const Phrase end = RowEnd(place->record->plan, place->point);
+  const Numeral wavelength = Exactly(WavelengthAt(place));
+  const Phrase end = EntryRowEnd(place, PETSC_FALSE);
   const size_t width = AxisLength(place, entry->axes[2]) * AxisLength(place, entry->axes[3]);
   const PetscReal *values = EntryReals(place, entry);
   const Digits digits = DigitsPrepare();
@@ -81,8 +124,8 @@ static void WriteByAngle(FILE *stream, const Place *place, const Entry *entry, c
 /* A row for each index of the entry's first axis. */
 static void WriteRows(FILE *stream, const Place *place, const Entry *entry)
 {
-  const Numeral wavelength = Exactly(place->record->plan->point[place->point].wavelength);
-  const Phrase end = RowEnd(place->record->plan, place->point);
+  const Numeral wavelength = Exactly(WavelengthAt(place));
+  const Phrase end = EntryRowEnd(place, PETSC_FALSE);
   const PetscReal *values = EntryReals(place, entry);
 
   for (size_t row = 0; row < AxisLength(place, entry->axes[0]); row++) {
@@ -92,7 +135,7 @@ static void WriteRows(FILE *stream, const Place *place, const Entry *entry)
   }
 }
 
-PetscErrorCode WriteEntryTable(FILE *stream, const Record *record, const Entry *entry)
+PetscErrorCode WriteEntryTable(FILE *stream, const Record *record, const Section *section, const Entry *entry)
 {
   const Angles *angles = &record->description->angles;
   const PetscBool by_angle = entry->axes[0] == AXIS_PHI;
@@ -102,8 +145,8 @@ PetscErrorCode WriteEntryTable(FILE *stream, const Record *record, const Entry *
   PetscCall(PetscMalloc1(angles->thetas, &theta));
   for (int t = 0; t < angles->thetas; t++) theta[t] = Exactly(angles->theta[t]);
   (void)fprintf(stream, "wavelength,%s%s%s", by_angle ? "theta,phi," : "", entry->columns,
-                RowEnd(record->plan, -1).text);
-  for (Place place = {record, POINT_SECTION, 0, 0}; place.point < record->plan->points; place.point++)
+                EntryRowEnd(&(Place){record, section, 0, 0}, PETSC_TRUE).text);
+  for (Place place = {record, section, 0, -1}; NextPlace(&place);)
     if (by_angle) WriteByAngle(stream, &place, entry, theta);
     else WriteRows(stream, &place, entry);
   PetscCall(PetscFree(theta));

@@ -13,10 +13,11 @@
 enum { MOST_FILES = 32 };
 
 typedef struct {
-  const char *name;
+  char name[64];
   PetscBool wanted;
   PetscErrorCode (*write)(FILE *, const Record *);
-  const Entry *entry; /* whose table it is. With neither this nor a writer, the file is the FieldFile's */
+  const Section *section; /* whose table it is, or its entry's. With neither this nor a writer, it is the FieldFile's */
+  const Entry *entry;
   const Record *record;
 } ResultFile;
 
@@ -29,26 +30,54 @@ typedef struct {
   char *previous;
 } Delivery;
 
-/* The summary comes last: once it is new, all are. */
+static ResultFile *AddFile(Delivery *delivery, const char *name, PetscBool wanted, PetscErrorCode (*write)(FILE *, const Record *))
+{
+  ResultFile *file = &delivery->file[delivery->count++];
+
+  *file = (ResultFile){.wanted = wanted, .write = write, .record = delivery->record};
+  (void)PetscStrncpy(file->name, name, sizeof file->name);
+  return file;
+}
+
+static void AddTables(Delivery *delivery, const Section *section)
+{
+  const Record *record = delivery->record;
+  const char *prefix = section->table;
+
+  if (prefix) AddFile(delivery, PhraseOf("%s.csv", prefix).text, section->when(record), NULL)->section = section;
+  for (const Entry *entry = Entries; entry->name; entry++) {
+    if (!entry->file || !(section->holders >> entry->holder & 1)) continue;
+    const Phrase name = prefix ? PhraseOf("%s_%s", prefix, entry->file) : PhraseOf("%s", entry->file);
+    ResultFile *file = AddFile(delivery, name.text, EntryAppears(record, section, entry), NULL);
+    file->section = section, file->entry = entry;
+  }
+}
+
+/* Other programs would not know that a result had not converged. The summary comes last: once it is new, all are. */
 static Delivery DeliveryOf(const Record *record)
 {
-  const PetscBool fields = WantsFields(record->description);
-  Delivery delivery = {.folder = record->description->output, .record = record};
-  ResultFile *file = delivery.file;
+  const Description *description = record->description;
+  const PetscBool sound = record->outcome && record->outcome->converged;
+  const int exports = sound ? description->exports : 0;
+  Delivery delivery = {.folder = description->output, .record = record};
 
-  *file++ = (ResultFile){.name = FIELDS_FILE, .wanted = fields};
-  *file++ = (ResultFile){.name = FIELDS_XDMF_FILE, .wanted = fields};
-  *file++ = (ResultFile){"cross_sections.csv", PETSC_TRUE, WriteCrossSections, NULL, record};
-  for (const Entry *entry = Entries; entry->name; entry++)
-    if (entry->file)
-      *file++ = (ResultFile){entry->file, EntryAppears(record, POINT_SECTION, entry), NULL, entry, record};
-  *file++ = (ResultFile){"particle.csv", PETSC_TRUE, WriteParticleViews, NULL, record};
-  *file++ = (ResultFile){SUMMARY, PETSC_TRUE, WriteSummary, NULL, record};
-  delivery.count = (int)(file - delivery.file);
+  AddFile(&delivery, FIELDS_FILE, WantsFields(description), NULL);
+  AddFile(&delivery, FIELDS_XDMF_FILE, WantsFields(description), NULL);
+  AddFile(&delivery, "cross_sections.csv", PETSC_TRUE, WriteCrossSections);
+  for (const Section *section = POINT_SECTION; section->path; section++)
+    if (section == POINT_SECTION || section->table) AddTables(&delivery, section);
+  AddFile(&delivery, "particle.csv", !IsStored(description), WriteParticleViews);
+  AddFile(&delivery, TMATRIX_FILE, sound && description->tmatrix, WriteTMatrices);
+  AddFile(&delivery, "arts.xml", (exports & EXPORT_ARTS) != 0, WriteArts);
+  AddFile(&delivery, "arts.meta.xml", (exports & EXPORT_ARTS) != 0, WriteArtsMetadata);
+  AddFile(&delivery, "dustkapscatmat_sundog.inp", (exports & EXPORT_RADMC) != 0, WriteRadmc);
+  AddFile(&delivery, "moments.csv", (exports & EXPORT_MOMENTS) != 0, WriteMoments);
+  AddFile(&delivery, "bulk_moments.csv", exports & EXPORT_MOMENTS && description->size_distribution, WriteBulkMoments);
+  AddFile(&delivery, SUMMARY, PETSC_TRUE, WriteSummary);
   return delivery;
 }
 
-static PetscBool IsWrittenHere(const ResultFile *file) { return file->write || file->entry; }
+static PetscBool IsWrittenHere(const ResultFile *file) { return file->write || file->section; }
 
 static PetscBool IsResultFile(const Delivery *delivery, const char *path)
 {
@@ -121,7 +150,8 @@ PetscErrorCode ResultFolderPrepare(const Record *record, Warnings *warnings, Pet
 static PetscErrorCode WriteContent(FILE *stream, void *context)
 {
   const ResultFile *file = context;
-  return file->entry ? WriteEntryTable(stream, file->record, file->entry) : file->write(stream, file->record);
+  if (file->entry) return WriteEntryTable(stream, file->record, file->section, file->entry);
+  return file->section ? WriteSectionTable(stream, file->record, file->section) : file->write(stream, file->record);
 }
 
 static PetscErrorCode WriteDrafts(Delivery *delivery)

@@ -1,6 +1,7 @@
 /* All that the results of a run are made from. It is complete on rank 0 alone. */
 #pragma once
 
+#include "results/bulk.h"
 #include "run/state.h"
 
 typedef struct {
@@ -8,6 +9,7 @@ typedef struct {
   const Plan *plan;
   const Schedule *schedule;
   const Outcome *outcome; /* null before the run has finished: there are then only the results of the plan */
+  Bulk *bulk;             /* of a size distribution, on rank 0; else null */
   const Warnings *warnings;
   PetscReal startup_seconds, total_seconds;
 

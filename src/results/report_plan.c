@@ -30,6 +30,7 @@ static const PointPlan *PointOf(const Subject *subject) { return &subject->recor
 static Phrase Size(const Subject *subject)
 {
   const GridPlan *grid = PointOf(subject)->finest;
+  if (isnan(grid->eq_radius)) return PhraseOf("not in the file, so efficiencies need -eq_radius");
   return PhraseOf("equal-volume radius %s, size parameter %.4g", PhraseOfLength(grid->eq_radius).text,
                   grid->kd * grid->eq_radius / grid->voxel_size);
 }
@@ -122,6 +123,12 @@ static void ReportAxes(FILE *stream, const Plan *plan, int material)
     ReportLine(stream, "", "axes turned by the Euler angles %g, %g and %g degrees", euler[0], euler[1], euler[2]);
 }
 
+static Phrase Span(const Series *series)
+{
+  if (series->count == 1) return PhraseOf("%g", series->values[0]);
+  return PhraseOf("%g to %g (%d)", series->values[0], series->values[series->count - 1], series->count);
+}
+
 static void ReportLight(FILE *stream, const Record *record)
 {
   const Description *description = record->description;
@@ -139,13 +146,40 @@ static void ReportLight(FILE *stream, const Record *record)
   }
   if (description->average == AVERAGE_RANDOM)
     ReportLine(stream, "Light", "plane waves, averaged over all orientations");
+  else if (ListsPoses(description))
+    ReportLine(stream, "Light", "plane waves at elevations of %s degrees, averaged over turns about the vertical",
+               Span(&description->elevation).text);
   else
     ReportLine(stream, "Light", "plane waves at %.6g degrees to the particle's z axis, averaged over turns about it",
                acos(PetscClipInterval(frame->z[2], -1, 1)) * 180 / PETSC_PI);
-  const Phrase rule = description->average_order ? PhraseOf("of order %d", description->average_order)
-                                                 : PhraseOf("refined to %g", description->average_tolerance);
-  ReportLine(stream, "", "quadrature %s, about %s", rule.text,
-             PhraseOfCount(FinestForecast(record->schedule, 0)->sources, "wave").text);
+  if (description->average == AVERAGE_CANTED)
+    ReportLine(stream, "", "and over Gaussian tilts of the particle's z axis, %s degrees wide", Span(&description->canting_width).text);
+  const Forecast *forecast = FinestForecast(record->schedule, 0);
+  Phrase rule = description->average_order ? PhraseOf("of order %d", description->average_order)
+                                           : PhraseOf("refined to %g", description->average_tolerance);
+  if (!forecast->degree) PhraseAppend(&rule, ", about %s", PhraseOfCount(forecast->sources, "wave").text);
+  ReportLine(stream, "", "quadrature %s", rule.text);
+}
+
+static Phrase Modes(const Subject *subject)
+{
+  const Forecast *forecast = FinestForecast(subject->record->schedule, subject->point);
+  if (!forecast->degree) return PhraseOf("%s", "");
+  return PhraseOf("of degree %d, from %s", forecast->degree, PhraseOfCount(forecast->sources, "spherical wave").text);
+}
+
+static void ReportMethod(FILE *stream, const Record *record)
+{
+  ReportAspect(stream, record, "T-matrix", Modes, 0);
+  ReportAspect(stream, record, "Grid", Voxels, 0);
+  if (record->plan->grids > 1) ReportAspect(stream, record, "", Ladder, 0);
+  if (record->plan->fitted) ReportLine(stream, "Model", "fitted boundary, %s interaction", record->interaction);
+  else
+    ReportLine(stream, "Model", "staircase, %s polarizability, %s interaction", record->polarizability,
+               record->interaction);
+  ReportAspect(stream, record, "Method", Method, 0);
+  ReportAspect(stream, record, "", ProductReason, 0);
+  ReportAspect(stream, record, "", Reason, 0);
 }
 
 static void ReportFieldPoints(FILE *stream, const Description *description)
@@ -198,21 +232,13 @@ void ReportPlan(FILE *stream, const Record *record, const Outcome *outcome)
     ReportSource(stream, description->material[material]);
     ReportAxes(stream, record->plan, material);
   }
-  if (ParticleHasAngles(description->particle))
+  if (description->particle && ParticleHasAngles(description->particle))
     ReportLine(stream, "Axes", "turned by the angles in the particle's file, as DDSCAT computes them");
   ReportAspect(stream, record, "Host", Host, 0);
-  ReportSource(stream, description->medium);
+  if (description->medium) ReportSource(stream, description->medium);
   ReportLight(stream, record);
   ReportFieldPoints(stream, description);
-  ReportAspect(stream, record, "Grid", Voxels, 0);
-  if (record->plan->grids > 1) ReportAspect(stream, record, "", Ladder, 0);
-  if (record->plan->fitted) ReportLine(stream, "Model", "fitted boundary, %s interaction", record->interaction);
-  else
-    ReportLine(stream, "Model", "staircase, %s polarizability, %s interaction", record->polarizability,
-               record->interaction);
-  ReportAspect(stream, record, "Method", Method, 0);
-  ReportAspect(stream, record, "", ProductReason, 0);
-  ReportAspect(stream, record, "", Reason, 0);
+  if (!IsStored(description)) ReportMethod(stream, record);
   ReportLine(stream, "Memory", "about %s of %s", BytesAsText(schedule->bytes).text,
              BytesAsText(schedule->available_bytes).text);
   ReportResuming(stream, record->plan->points, outcome);

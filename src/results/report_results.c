@@ -4,9 +4,12 @@
 #include "problem/options.h"
 #include "results/table.h"
 
+enum { REPORTED_DEGREES = 6 };
+
 static Phrase Label(const Entry *entry)
 {
-  return PhraseOf("%s%s%s", entry->name, *entry->unit ? ", " : "", entry->unit);
+  const char *slash = strchr(entry->name, '/');
+  return PhraseOf("%s%s%s", slash ? slash + 1 : entry->name, *entry->unit ? ", " : "", entry->unit);
 }
 
 static Phrase QuadratureError(const Result *result, const char *otherwise)
@@ -36,6 +39,25 @@ static void ReportQuantities(FILE *stream, const Record *record)
   (void)fputc('\n', stream);
 }
 
+static void ReportRadar(FILE *stream, const Radar *radar)
+{
+  ReportLine(stream, "Radar", "sigma_h %.6g um^2, sigma_v %.6g um^2, Zdr %.4g dB, LDR %.4g dB, rho_hv %.6g, delta %.4g degrees",
+             radar->sigma_h, radar->sigma_v, 10 * log10(radar->zdr), 10 * log10(radar->ldr), radar->rho_hv, radar->delta);
+  ReportLine(stream, "", "for one particle in a m^3: %.4g dBZ, Kdp %.4g degrees/km, Ah %.4g and Av %.4g dB/km", radar->dbz,
+             radar->kdp, radar->ah, radar->av);
+}
+
+static void ReportMultipoles(FILE *stream, const Result *result)
+{
+  for (int kind = STOCK_ELECTRIC; kind <= STOCK_MAGNETIC; kind++) {
+    const Stock *stock = &result->stock[kind];
+    Phrase line = PhraseOf("%s", kind == STOCK_ELECTRIC ? "electric" : "magnetic");
+    for (int l = 0; l < PetscMin(stock->count, REPORTED_DEGREES); l++)
+      PhraseAppend(&line, " %9.3g%%", 100 * stock->values[l] / result->value[C_SCA]);
+    ReportLine(stream, kind == STOCK_ELECTRIC ? "Multipoles" : "", "%s%s", line.text, kind == STOCK_ELECTRIC ? "  of Csca, from the dipole on" : "");
+  }
+}
+
 static void ReportFurtherResults(FILE *stream, const Record *record)
 {
   const Description *description = record->description;
@@ -54,8 +76,10 @@ static void ReportFurtherResults(FILE *stream, const Record *record)
   if (description->accuracy > 0)
     ReportLine(stream, "Grid", "%.4g voxels along x, the last of %d grids", record->plan->point->finest->across,
                result->grids);
+  if (description->multipoles) ReportMultipoles(stream, result);
+  if (description->radar && PoseCount(description) == 1) ReportRadar(stream, &result->pose.radar);
   if (IsAveraged(description)) {
-    ReportLine(stream, "Radar", "linear depolarization ratio %.5g", result->average.depolarization);
+    if (!description->radar) ReportLine(stream, "Radar", "linear depolarization ratio %.5g", result->average.depolarization);
     ReportLine(stream, "Average", "order %d, %s, quadrature error %s", result->average.order,
                PhraseOfCount(result->average.directions, "direction").text,
                QuadratureError(result, "not estimated").text);
@@ -73,6 +97,46 @@ static void AddCell(SweepRow *row, int width, const char *head, Phrase cell)
   PhraseAppend(&row->cells, " %*s", width, cell.text);
 }
 
+static void AddColumns(SweepRow *row, const Place *place)
+{
+  for (int column = 1; column <= SWEEP_COLUMNS; column++)
+    for (const Entry *entry = Entries; entry->name; entry++)
+      if (entry->sweep_column == column && EntryAppears(place->record, place->section, entry))
+        AddCell(row, PetscMax(12, (int)strlen(Label(entry).text)), Label(entry).text, PhraseOf("%.6g", EntryNumber(place, entry, 0)));
+}
+
+static void AddConditions(SweepRow *row, const Description *description, const PointPlan *point)
+{
+  if (OptionIsOn(description->arguments, "-frequency"))
+    AddCell(row, 11, "frequency", PhraseOfFrequency(SPEED_OF_LIGHT / point->wavelength));
+  else AddCell(row, 11, "wavelength", PhraseOfLength(point->wavelength));
+  if (description->temperature.count > 1) AddCell(row, 11, "temperature", PhraseOf("%g K", point->temperature));
+}
+
+static SweepRow RowOfPose(const Record *record, int number)
+{
+  const Place place = {record, POSE_SECTION, 0, number};
+  const Pose *pose = (const Pose *)record->outcome->result->stock[STOCK_POSES].values + number;
+  SweepRow row = {0};
+
+  AddCell(&row, 9, "elevation", PhraseOf("%g", pose->elevation));
+  AddCell(&row, 9, "canting", PhraseOf("%g", pose->canting_width));
+  AddColumns(&row, &place);
+  return row;
+}
+
+static SweepRow RowOfBulk(const Record *record, int number)
+{
+  const Bulk *bulk = &record->bulk[number];
+  SweepRow row = {0};
+
+  AddConditions(&row, record->description, &record->plan->point[number]);
+  AddCell(&row, 17, "extinction, km^-1", PhraseOf("%.6g", bulk->extinction));
+  AddCell(&row, 9, "albedo", PhraseOf("%.6g", bulk->albedo));
+  AddColumns(&row, &(Place){record, BULK_SECTION, number, 0});
+  return row;
+}
+
 static SweepRow RowOfPoint(const Record *record, int number)
 {
   const Description *description = record->description;
@@ -81,15 +145,10 @@ static SweepRow RowOfPoint(const Record *record, int number)
   const Place place = {record, POINT_SECTION, number, 0};
   SweepRow row = {0};
 
-  if (OptionIsOn(description->arguments, "-frequency"))
-    AddCell(&row, 11, "frequency", PhraseOfFrequency(SPEED_OF_LIGHT / point->wavelength));
-  else AddCell(&row, 11, "wavelength", PhraseOfLength(point->wavelength));
+  AddConditions(&row, description, point);
   if (PlanSweepsSizes(record->plan)) AddCell(&row, 11, "eq_radius", PhraseOfLength(point->finest->eq_radius));
-  AddCell(&row, 9, "voxels", PhraseOf("%" PetscInt64_FMT, point->finest->dipoles));
-  for (int column = 1; column <= SWEEP_COLUMNS; column++)
-    for (const Entry *entry = Entries; entry->name; entry++)
-      if (entry->sweep_column == column && EntryAppears(record, POINT_SECTION, entry))
-        AddCell(&row, 12, Label(entry).text, PhraseOf("%.6g", EntryNumber(&place, entry, 0)));
+  if (!IsStored(description)) AddCell(&row, 9, "voxels", PhraseOf("%" PetscInt64_FMT, point->finest->dipoles));
+  AddColumns(&row, &place);
   if (BeamIsEmitter(description->beam))
     AddCell(&row, 12, "total decay", PhraseOf("%.6g", result->polarized->decay.total));
   if (description->accuracy > 0) AddCell(&row, 12, "Qext error", PhraseOf("%.2g", result->error[Q_EXT]));
@@ -99,16 +158,15 @@ static SweepRow RowOfPoint(const Record *record, int number)
     AddCell(&row, 14, "depolarization", PhraseOf("%.4g", result->average.depolarization));
     AddCell(&row, 10, "quadrature", QuadratureError(result, "-"));
   }
-  AddCell(&row, 7, "steps", PhraseOf("%" PetscInt64_FMT, result->steps));
+  if (!IsStored(description)) AddCell(&row, 7, "steps", PhraseOf("%" PetscInt64_FMT, result->steps));
   if (!result->converged) PhraseAppend(&row.cells, "  NOT CONVERGED");
   return row;
 }
 
-static void ReportSweep(FILE *stream, const Record *record)
+static void ReportRows(FILE *stream, const Record *record, int count, SweepRow (*row)(const Record *, int number))
 {
-  (void)fprintf(stream, "%s\n", RowOfPoint(record, 0).heads.text);
-  for (int point = 0; point < record->plan->points; point++)
-    (void)fprintf(stream, "%s\n", RowOfPoint(record, point).cells.text);
+  (void)fprintf(stream, "%s\n", row(record, 0).heads.text);
+  for (int number = 0; number < count; number++) (void)fprintf(stream, "%s\n", row(record, number).cells.text);
   (void)fputc('\n', stream);
 }
 
@@ -124,7 +182,7 @@ static void ReportSolver(FILE *stream, const Record *record)
     iterations = PetscMax(iterations, result->iterations);
     if (isnan(result->residual) || result->residual > residual) residual = result->residual;
   }
-  ReportLine(stream, "Solver", "%s: true residual %.1e after %s, at most %d in one linear solve",
+  if (!IsStored(record->description)) ReportLine(stream, "Solver", "%s: true residual %.1e after %s, at most %d in one linear solve",
              outcome->converged ? "converged" : "NOT CONVERGED", residual, PhraseOfCount(steps, "step").text,
              iterations);
   ReportLine(stream, "Cost", "%s, %s at the peak", PhraseOfDuration(record->total_seconds).text,
@@ -133,12 +191,21 @@ static void ReportSolver(FILE *stream, const Record *record)
 
 void ReportResults(FILE *stream, const Record *record)
 {
+  const int poses = PoseCount(record->description);
+
   (void)fputc('\n', stream);
-  if (record->plan->points > 1) ReportSweep(stream, record);
+  if (record->plan->points > 1) ReportRows(stream, record, record->plan->points, RowOfPoint);
   else {
-    ReportQuantities(stream, record);
+    if (poses > 1) ReportRows(stream, record, poses, RowOfPose);
+    else ReportQuantities(stream, record);
     ReportFurtherResults(stream, record);
   }
+  if (record->bulk) {
+    ReportLine(stream, "Bulk", "%s", record->description->size_distribution);
+    ReportRows(stream, record, ConditionCount(record->description), RowOfBulk);
+  }
+  if (poses > 1 && record->plan->points > 1)
+    ReportLine(stream, "Geometries", "the first of %d is shown: the files have all", poses);
   ReportSolver(stream, record);
 }
 

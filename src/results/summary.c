@@ -97,12 +97,26 @@ static void PutSection(Builder *builder, json_t *object, const Section *section)
   Place *place = &builder->place;
 
   place->section = section;
+  place->index = 0;
   if (section->axis == AXIS_NONE) {
     PutEntries(builder, object, section->path);
   } else if (section->when(place->record)) {
     json_t *array = Put(builder, object, section->path, json_array());
     for (place->index = 0; place->index < (int)AxisLength(place, section->axis); place->index++)
       PutEntries(builder, Append(builder, array, json_object()), "");
+  }
+}
+
+/* An object for each point or each sum over sizes, with all the sections that are of that first one's kind. */
+static void PutList(Builder *builder, json_t *summary, const char *name, const Section *first)
+{
+  json_t *list = Put(builder, summary, name, json_array());
+  Place *place = &builder->place;
+
+  for (place->point = 0; place->point < PlaceCount(place->record, first); place->point++) {
+    json_t *object = Append(builder, list, json_object());
+    for (const Section *section = first; section->path; section++)
+      if (section->of_bulk == first->of_bulk) PutSection(builder, object, section);
   }
 }
 
@@ -113,11 +127,8 @@ PetscErrorCode WriteSummary(FILE *stream, const Record *record)
 
   PetscFunctionBegin;
   PutSection(&builder, summary, RUN_SECTION);
-  json_t *results = Put(&builder, summary, "results", json_array());
-  for (; builder.place.point < record->plan->points; builder.place.point++) {
-    json_t *result = Append(&builder, results, json_object());
-    for (const Section *section = POINT_SECTION; section->path; section++) PutSection(&builder, result, section);
-  }
+  PutList(&builder, summary, "results", POINT_SECTION);
+  if (record->bulk) PutList(&builder, summary, "bulk", BULK_SECTION);
   const int failed = builder.failed || json_dumpf(summary, stream, JSON_INDENT(2));
   json_decref(summary);
   PetscCheck(!failed || ferror(stream), PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory for summary.json");

@@ -10,6 +10,21 @@ typedef struct {
   PetscReal error;
 } AverageFacts;
 
+/* A pose with its matrices by angle. */
+typedef struct {
+  Pose pose;
+  const Mueller *mueller;
+} PoseFacts;
+
+static PetscBool IfSolved(const Record *record) { return !IsStored(record->description); }
+static PetscBool IfTemperatures(const Record *record) { return record->description->temperature.count > 1; }
+static PetscBool IfPoses(const Record *record) { return ListsPoses(record->description); }
+static PetscBool IfRadar(const Record *record) { return record->description->radar; }
+static PetscBool IfMultipoles(const Record *record) { return record->description->multipoles > 0; }
+static PetscBool IfBulk(const Record *record) { return record->description->size_distribution != NULL; }
+static PetscBool IfBulkPoses(const Record *record) { return IfBulk(record) && IfPoses(record); }
+static PetscBool IfTMatrix(const Record *record) { return HasBatches(record->description) || IsStored(record->description); }
+static PetscBool IfPlaneWaves(const Record *record) { return record->description->unpolarized && BeamIsPlane(record->description->beam); }
 static PetscBool IfAveraged(const Record *record) { return IsAveraged(record->description); }
 static PetscBool IfMaterialAxes(const Record *record) { return record->material_axes != NULL; }
 static PetscBool IfForce(const Record *record) { return record->description->force; }
@@ -33,6 +48,10 @@ static PetscBool IfExtrapolated(const Record *record) { return record->descripti
 #define RESULT(member, how) AT(IN_RESULT, Result, member, how)
 #define AVERAGE(member, how) AT(IN_AVERAGE, AverageFacts, member, how), .when = IfAveraged
 #define POLARIZED(member) AT(IN_POLARIZED, Polarized, member, AS_REAL)
+#define POSE(member) AT(IN_POSE, PoseFacts, member, AS_REAL)
+#define RADAR(label, unit, member) "radar/" label, unit, POSE(pose.radar.member), .when = IfRadar, .columns = label
+#define STOCK(kind) .holder = IN_STOCK, .offset = (kind) * sizeof(Stock) + offsetof(Stock, values), POINTED_TO
+#define BULK(label, unit, member) label, unit, AT(IN_BULK, Bulk, member, AS_REAL), .columns = label
 #define QUANTITY(label, unit, number) label, unit, IN_QUANTITIES, (number) * sizeof(PetscReal), .columns = label
 #define SECONDS(label, phase) "seconds/" label, "s", OUTCOME(stopwatch.seconds[phase], AS_REAL)
 #define POINTED_TO .indirect = PETSC_TRUE
@@ -44,9 +63,9 @@ const Entry Entries[] = {
   {"options", "", RECORD(word, AS_STRING), .axes = {AXIS_WORD}},
   {"particle", "", RECORD(particle, AS_STRING)},
   {"beam", "", RECORD(beam, AS_STRING)},
-  {"boundary", "", RECORD(boundary, AS_STRING)},
-  {"polarizability", "", RECORD(polarizability, AS_STRING)},
-  {"interaction", "", RECORD(interaction, AS_STRING)},
+  {"boundary", "", RECORD(boundary, AS_STRING), .when = IfSolved},
+  {"polarizability", "", RECORD(polarizability, AS_STRING), .when = IfSolved},
+  {"interaction", "", RECORD(interaction, AS_STRING), .when = IfSolved},
   {"material_axes", "degree", RECORD(material_axes, AS_REAL), POINTED_TO, .axes = {AXIS_MATERIAL, AXIS_EULER},
    .when = IfMaterialAxes},
   {"ranks", "", SCHEDULE(ranks, AS_INT)},
@@ -69,12 +88,18 @@ const Entry Entries[] = {
 
   {"wavelength", "um", POINT(wavelength, AS_REAL), .columns = "wavelength"},
   {"eq_radius", "um", GRID(eq_radius, AS_REAL), .columns = "eq_radius"},
-  {"voxel_size", "um", GRID(voxel_size, AS_REAL), .columns = "voxel_size"},
-  {"dipoles", "", GRID(dipoles, AS_COUNT), .columns = "dipoles"},
-  {"grid", "", GRID(size, AS_INT), .axes = {AXIS_XYZ}},
-  {"mkd", "", GRID(mkd, AS_REAL)},
-  {"materials", "", POINT(index, AS_REAL), POINTED_TO, .axes = {AXIS_MATERIAL, AXIS_XYZ, AXIS_PART}},
+  {"voxel_size", "um", GRID(voxel_size, AS_REAL), .columns = "voxel_size", .when = IfSolved},
+  {"dipoles", "", GRID(dipoles, AS_COUNT), .columns = "dipoles", .when = IfSolved},
+  {"grid", "", GRID(size, AS_INT), .axes = {AXIS_XYZ}, .when = IfSolved},
+  {"mkd", "", GRID(mkd, AS_REAL), .when = IfSolved},
+  {"materials", "", POINT(index, AS_REAL), POINTED_TO, .axes = {AXIS_MATERIAL, AXIS_XYZ, AXIS_PART},
+   .when = IfSolved},
   {"medium", "", POINT(medium, AS_REAL)},
+  {"temperature", "K", POINT(temperature, AS_REAL), .when = IfTemperatures, .columns = "temperature"},
+  {BULK("wavelength", "um", wavelength)},
+  {BULK("temperature", "K", temperature), .when = IfTemperatures},
+  {"elevation", "degree", POSE(pose.elevation), .when = IfPoses, .columns = "elevation"},
+  {"canting_width", "degree", POSE(pose.canting_width), .when = IfPoses, .columns = "canting_width"},
   {"name", "", .holder = IN_NAME, .storage = AS_LETTERS},
   {QUANTITY("Cext", "um^2", C_EXT)},
   {QUANTITY("Cabs", "um^2", C_ABS)},
@@ -96,6 +121,7 @@ const Entry Entries[] = {
   {"average/order", "", RESULT(average.order, AS_INT), .when = IfAveraged},
   {"average/directions", "", RESULT(average.directions, AS_INT), .when = IfAveraged},
   {"average/error", "", AVERAGE(error, AS_REAL), .columns = "average_error"},
+  {"tmatrix_degree", "", RESULT(tmatrix_degree, AS_INT), .when = IfTMatrix},
   {"Cpr", "um^2", POLARIZED(force.force), .axes = {AXIS_XYZ}, .when = IfForce, .columns = "Cpr_x,Cpr_y,Cpr_z"},
   {"Ctorque", "um^2", POLARIZED(force.torque), .axes = {AXIS_XYZ}, .when = IfForce,
    .columns = "Ctorque_x,Ctorque_y,Ctorque_z"},
@@ -103,8 +129,30 @@ const Entry Entries[] = {
   {"decay_rates/total", "", POLARIZED(decay.total), .when = IfEmitter, .columns = "decay_total"},
   {"decay_rates/radiative", "", POLARIZED(decay.radiative), .when = IfEmitter, .columns = "decay_radiative"},
   {"decay_rates/nonradiative", "", POLARIZED(decay.nonradiative), .when = IfEmitter, .columns = "decay_nonradiative"},
+  {BULK("number", "m^-3", number)},
+  {BULK("volume_fraction", "", volume_fraction)},
+  {BULK("effective_radius", "um", effective_radius)},
+  {BULK("extinction", "km^-1", extinction)},
+  {BULK("absorption", "km^-1", absorption)},
+  {BULK("scattering", "km^-1", scattering)},
+  {BULK("albedo", "", albedo)},
+  {"converged", "", AT(IN_BULK, Bulk, mean.converged, AS_FLAG), .columns = "converged"},
+  {"extinction_matrix", "um^2", POSE(pose.extinction), .axes = {AXIS_ROW, AXIS_COLUMN}, .when = IfPlaneWaves},
+  {RADAR("sigma_h", "um^2", sigma_h)},
+  {RADAR("sigma_v", "um^2", sigma_v)},
+  {RADAR("Zdr", "", zdr), .sweep_column = 7},
+  {RADAR("LDR", "", ldr)},
+  {RADAR("rho_hv", "", rho_hv)},
+  {RADAR("delta", "degree", delta)},
+  {RADAR("Zh", "mm^6/m^3", zh)},
+  {RADAR("dBZ", "", dbz), .sweep_column = 6},
+  {RADAR("Kdp", "degree/km", kdp), .sweep_column = 8},
+  {RADAR("Ah", "dB/km", ah)},
+  {RADAR("Av", "dB/km", av)},
+  {"multipoles/electric", "um^2", STOCK(STOCK_ELECTRIC), .axes = {AXIS_DEGREE}, .when = IfMultipoles},
+  {"multipoles/magnetic", "um^2", STOCK(STOCK_MAGNETIC), .axes = {AXIS_DEGREE}, .when = IfMultipoles},
 
-  {"mueller", "", RESULT(mueller, AS_REAL), POINTED_TO, .axes = {AXIS_PHI, AXIS_THETA, AXIS_ROW, AXIS_COLUMN},
+  {"mueller", "", POSE(mueller), POINTED_TO, .axes = {AXIS_PHI, AXIS_THETA, AXIS_ROW, AXIS_COLUMN},
    .when = IfUnpolarized, .file = "mueller.csv",
    .columns = "s11,s12,s13,s14,s21,s22,s23,s24,s31,s32,s33,s34,s41,s42,s43,s44"},
   {"stokes", "", RESULT(stokes, AS_REAL), POINTED_TO, .axes = {AXIS_PHI, AXIS_THETA, AXIS_ROW},
@@ -120,8 +168,12 @@ const Entry Entries[] = {
 
 const Section Sections[] = {
   {"", "", .holders = OF(RECORD) | OF(WARNINGS) | OF(DESCRIPTION) | OF(SCHEDULE) | OF(OUTCOME)},
-  {"", "", "", OF(POINT) | OF(GRID) | OF(FORECAST) | OF(RESULT) | OF(AVERAGE) | OF(QUANTITIES) | OF(POLARIZED),
-   .quantities = offsetof(Result, value)},
+  {"", "", "", OF(POINT) | OF(GRID) | OF(FORECAST) | OF(RESULT) | OF(AVERAGE) | OF(QUANTITIES) | OF(POLARIZED) |
+   OF(POSE) | OF(STOCK), .quantities = offsetof(Result, value)},
+  {"", "", NULL, OF(BULK) | OF(QUANTITIES) | OF(POSE) | OF(STOCK), .when = IfBulk, offsetof(Result, value), PETSC_TRUE,
+   "bulk"},
+  {"geometries", "", NULL, OF(QUANTITIES) | OF(POSE), AXIS_POSE, IfBulkPoses, 0, PETSC_TRUE, "bulk_geometries"},
+  {"geometries", "", NULL, OF(QUANTITIES) | OF(POSE), AXIS_POSE, IfPoses, .table = "geometries"},
   {"polarizations", "", .holders = OF(NAME) | OF(QUANTITIES) | OF(POLARIZED), AXIS_POLARIZATION, IfBoth},
   {"extrapolated", "", "_extrapolated", OF(QUANTITIES), .when = IfExtrapolated, offsetof(Result, extrapolated)},
   {"extrapolated", "_error", "_error", OF(QUANTITIES), .when = IfExtrapolated, offsetof(Result, error)},
@@ -140,6 +192,7 @@ static const struct {
   [AXIS_THETA] = {"theta", 0}, [AXIS_PHI] = {"phi", 0}, [AXIS_ROW] = {"row", 4}, [AXIS_COLUMN] = {"column", 4},
   [AXIS_ELEMENT] = {"element", 4}, [AXIS_STEP] = {"step", 0}, [AXIS_HISTORY] = {"wave_step_residual", 3},
   [AXIS_WORD] = {"word", 0}, [AXIS_WARNING] = {"warning", 0}, [AXIS_EULER] = {"euler", 3},
+  [AXIS_POSE] = {"geometry", 0}, [AXIS_DEGREE] = {"degree", 0}, [AXIS_BULK] = {"bulk", 0},
 };
 /* clang-format on */
 
@@ -147,7 +200,7 @@ void RecordComplete(Record *record)
 {
   record->format = SUMMARY_FORMAT;
   record->version = SUNDOG_VERSION;
-  record->particle = ParticleDescription(record->description->particle);
+  record->particle = IsStored(record->description) ? record->description->stored.summary : ParticleDescription(record->description->particle);
   record->beam = BeamName(record->description->beam);
   record->boundary = BoundaryNames[record->plan->fitted ? BOUNDARY_FITTED : BOUNDARY_STAIRCASE];
   record->polarizability = record->plan->polarizability->name;
@@ -164,6 +217,21 @@ PetscBool EntryAppears(const Record *record, const Section *section, const Entry
          (!entry->when || entry->when(record));
 }
 
+int PlaceCount(const Record *record, const Section *section)
+{
+  return section->of_bulk ? ConditionCount(record->description) : record->plan->points;
+}
+
+const Result *ResultAt(const Place *place)
+{
+  return place->section->of_bulk ? &place->record->bulk[place->point].mean : &place->record->outcome->result[place->point];
+}
+
+PetscBool EntryIsOnRoot(const Record *record, const Section *section, const Entry *entry)
+{
+  return record->plan->points > 1 && (entry->file || entry->holder == IN_STOCK || section->table);
+}
+
 const char *AxisName(Axis axis) { return Axes[axis].name; }
 
 size_t AxisLength(const Place *place, Axis axis)
@@ -173,6 +241,12 @@ size_t AxisLength(const Place *place, Axis axis)
   switch (axis) {
   case AXIS_POINT:
     return record->plan->points;
+  case AXIS_BULK:
+    return ConditionCount(record->description);
+  case AXIS_POSE:
+    return PoseCount(record->description);
+  case AXIS_DEGREE:
+    return record->description->multipoles;
   case AXIS_GRID:
     return record->plan->point[place->point].grids;
   case AXIS_MATERIAL:
@@ -203,6 +277,7 @@ size_t EntryCount(const Place *place, const Entry *entry)
 typedef union {
   AverageFacts average;
   Polarized mean;
+  PoseFacts pose;
 } Derived;
 
 /* For unpolarized light, or for the one incident field. */
@@ -216,26 +291,35 @@ static Polarized MeanOfPolarizations(const Plan *plan, const Result *result)
   return mean;
 }
 
-static const void *HolderOfResult(const Place *place, Holder holder, Derived *derived)
+static PoseFacts PoseAt(const Place *place)
 {
-  const Result *result = &place->record->outcome->result[place->point];
-  const Axis axis = place->section->axis;
+  const Angles *angles = &place->record->description->angles;
+  const Result *result = ResultAt(place);
+  const Mueller *mueller = (const Mueller *)result->stock[STOCK_POSE_MUELLER].values;
 
-  if (holder == IN_RESULT) return result;
-  if (holder == IN_AVERAGE) {
-    derived->average = (AverageFacts){AverageNames[place->record->description->average],
-                                      result->average.error < 0 ? NAN : result->average.error};
-    return derived;
-  }
-  if (axis == AXIS_POLARIZATION) /* whose quantities come first */
-    return holder == IN_NAME ? (const void *)(place->index ? "Y" : "X") : &result->polarized[place->index];
-  if (axis == AXIS_GRID) return result->on_grid[place->index];
-  if (holder == IN_QUANTITIES) return (const char *)result + place->section->quantities;
-  derived->mean = MeanOfPolarizations(place->record->plan, result);
-  return derived;
+  if (place->section->axis != AXIS_POSE) return (PoseFacts){result->pose, result->mueller};
+  return (PoseFacts){((const Pose *)result->stock[STOCK_POSES].values)[place->index],
+                     mueller ? mueller + (size_t)place->index * angles->thetas * angles->phis : NULL};
 }
 
-static const void *HolderAt(const Place *place, Holder holder, Derived *derived)
+static const void *QuantitiesAt(const Place *place)
+{
+  const Result *result = ResultAt(place);
+
+  switch (place->section->axis) {
+  case AXIS_POLARIZATION:
+    return result->polarized[place->index].value;
+  case AXIS_GRID:
+    return result->on_grid[place->index];
+  case AXIS_POSE:
+    return ((const Pose *)result->stock[STOCK_POSES].values)[place->index].value;
+  default:
+    return (const char *)result + place->section->quantities;
+  }
+}
+
+/* A holder that is not worked out. */
+static const void *StoredHolder(const Place *place, Holder holder)
 {
   const Record *record = place->record;
   const PointPlan *point = &record->plan->point[place->point];
@@ -257,9 +341,31 @@ static const void *HolderAt(const Place *place, Holder holder, Derived *derived)
     return place->section->axis == AXIS_GRID ? &point->grid[place->index] : point->finest;
   case IN_FORECAST:
     return FinestForecast(record->schedule, place->point);
+  case IN_QUANTITIES:
+    return QuantitiesAt(place);
+  case IN_POLARIZED:
+    return &ResultAt(place)->polarized[place->index];
+  case IN_NAME:
+    return place->index ? "Y" : "X";
+  case IN_STOCK:
+    return ResultAt(place)->stock;
+  case IN_BULK:
+    return &record->bulk[place->point];
   default:
-    return HolderOfResult(place, holder, derived);
+    return ResultAt(place);
   }
+}
+
+static const void *HolderAt(const Place *place, Holder holder, Derived *derived)
+{
+  if (holder == IN_POSE) derived->pose = PoseAt(place);
+  else if (holder == IN_POLARIZED && place->section->axis == AXIS_NONE)
+    derived->mean = MeanOfPolarizations(place->record->plan, ResultAt(place));
+  else if (holder == IN_AVERAGE)
+    derived->average = (AverageFacts){AverageNames[place->record->description->average],
+                                      ResultAt(place)->average.error < 0 ? NAN : ResultAt(place)->average.error};
+  else return StoredHolder(place, holder);
+  return derived;
 }
 
 static const void *Values(const Place *place, const Entry *entry, Derived *derived)
@@ -270,8 +376,8 @@ static const void *Values(const Place *place, const Entry *entry, Derived *deriv
 
 const PetscReal *EntryReals(const Place *place, const Entry *entry)
 {
-  const char *result = (const char *)&place->record->outcome->result[place->point];
-  return *(const PetscReal *const *)(result + entry->offset);
+  Derived derived;
+  return *(const PetscReal *const *)((const char *)HolderAt(place, entry->holder, &derived) + entry->offset);
 }
 
 PetscReal EntryNumber(const Place *place, const Entry *entry, size_t i)
@@ -295,7 +401,7 @@ PetscReal EntryNumber(const Place *place, const Entry *entry, size_t i)
 
 const char *EntryText(const Place *place, const Entry *entry, size_t i)
 {
-  static Derived derived; /* which holds no letters, but an analyzer cannot know that */
-  const void *values = Values(place, entry, &derived);
-  return entry->storage == AS_LETTERS ? values : ((const char *const *)values)[i];
+  Derived derived;
+  if (entry->storage == AS_LETTERS) return (const char *)StoredHolder(place, entry->holder) + entry->offset;
+  return ((const char *const *)Values(place, entry, &derived))[i];
 }

@@ -20,7 +20,10 @@ typedef enum {
   IN_AVERAGE,
   IN_QUANTITIES,
   IN_POLARIZED,
-  IN_NAME
+  IN_NAME,
+  IN_POSE,
+  IN_STOCK,
+  IN_BULK
 } Holder;
 
 typedef enum { AS_REAL, AS_BYTES, AS_INT, AS_COUNT, AS_FLAG, AS_LETTERS, AS_STRING } Storage;
@@ -42,7 +45,10 @@ typedef enum {
   AXIS_HISTORY,
   AXIS_WORD,
   AXIS_WARNING,
-  AXIS_EULER
+  AXIS_EULER,
+  AXIS_POSE,
+  AXIS_DEGREE,
+  AXIS_BULK
 } Axis;
 
 typedef PetscBool (*Condition)(const Record *);
@@ -70,13 +76,17 @@ typedef struct {
   Axis axis;
   Condition when;
   size_t quantities; /* the offset in a Result of its values, where it has no axis */
+  PetscBool of_bulk; /* it appears for each sum over sizes, and not for each point */
+  const char *table; /* the name of a CSV table of its own, which also starts the names of its entries' tables */
 } Section;
 
 extern const Entry Entries[];    /* ends with a null name */
 extern const Section Sections[]; /* ends with a null path */
 
-#define RUN_SECTION (&Sections[0]) /* the top of summary.json; all others belong to a point */
+#define RUN_SECTION (&Sections[0]) /* the top of summary.json; the others belong to a point or a sum over sizes */
 #define POINT_SECTION (&Sections[1])
+#define BULK_SECTION (&Sections[2])
+#define POSE_SECTION (&Sections[4])
 
 /* One appearance of a section. */
 typedef struct {
@@ -84,6 +94,13 @@ typedef struct {
   const Section *section;
   int point, index; /* along its axis */
 } Place;
+
+/* How many points, or sums over sizes, a section appears for. */
+int PlaceCount(const Record *, const Section *);
+const Result *ResultAt(const Place *);
+
+/* Whether an entry's values are on rank 0 alone in this run. */
+PetscBool EntryIsOnRoot(const Record *, const Section *, const Entry *);
 
 /* Whether this run has an entry in a section. */
 PetscBool EntryAppears(const Record *, const Section *, const Entry *);

@@ -1,7 +1,7 @@
 /* particle.csv: the lattice as seen along each axis, small enough to keep with every run. */
 #include "results/writers.h"
 
-#include "base/error.h"
+#include "results/likeness.h"
 
 enum { MAX_PIXELS = 200 }; /* along a side of a view */
 
@@ -53,33 +53,13 @@ static void ViewWrite(FILE *stream, const View *view, Lattice lattice, PetscReal
   }
 }
 
-typedef struct {
-  const Plan *plan;
-  Lattice lattice;
-} Staircase;
-
-/* A fitted lattice has every voxel that the particle touches, and more. Its staircase is the better likeness. */
-static PetscErrorCode MakeStaircase(void *context)
-{
-  Staircase *staircase = context;
-  const GridPlan *grid = staircase->plan->point->finest;
-  Resolution resolution = grid->resolution;
-
-  resolution.fitted = resolution.volume_correction = PETSC_FALSE;
-  resolution.per_wavelength = resolution.grid = 0;
-  resolution.voxel_size = grid->voxel_size;
-  return ParticleDiscretize(staircase->plan->description->particle, &resolution, NULL, &staircase->lattice,
-                            &(PetscReal){0});
-}
-
 PetscErrorCode WriteParticleViews(FILE *stream, const Record *record)
 {
-  Staircase staircase = {.plan = record->plan};
-  /* A particle under a voxel thick may have none. */
-  const PetscBool has_staircase = record->plan->fitted && !CallQuietly(MakeStaircase, &staircase).code;
-  Lattice lattice = has_staircase ? staircase.lattice : record->plan->point->finest->lattice;
+  Likeness likeness;
 
   PetscFunctionBegin;
+  PetscCall(LikenessCreate(record->plan, 0, &likeness));
+  Lattice lattice = likeness.lattice;
   (void)fputs("view,u,v,thickness,domain\n", stream);
   for (int axis = 0; axis < 3; axis++) {
     View view = ViewAlong(lattice, axis);
@@ -88,9 +68,9 @@ PetscErrorCode WriteParticleViews(FILE *stream, const Record *record)
       for (int j = 0; j < lattice->size[1]; j++)
         for (RowRuns row = LatticeRow(lattice, j, k); row.begin < row.end; row.begin++)
           ViewAddRun(&view, j, k, row.begin);
-    ViewWrite(stream, &view, lattice, record->plan->point->finest->voxel_size);
+    ViewWrite(stream, &view, lattice, likeness.voxel_size);
     PetscCall(PetscFree(view.pixel));
   }
-  PetscCall(LatticeDestroy(&staircase.lattice));
+  PetscCall(LikenessClear(&likeness));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,5 @@
-/* Format 1 has these datasets:
-     format                   1
+/* Formats 1 and 2 differ only in their records. They have these datasets:
+     format                   1 or 2
      record                   the packet
      solver, keeps_staircase  may be missing
      sites                    i, j, k of every site, in any order; only with moments
@@ -16,7 +16,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-enum { FORMAT = 1, CHUNK_SITES = 16384 };
+enum { FORMAT = 2, CHUNK_SITES = 16384 };
 
 #define SINGLE(element) ((ArrayShape){element, 0, {0}})
 #define LIST(length) ((ArrayShape){ELEMENT_REAL, 1, {length}})
@@ -163,9 +163,11 @@ PetscErrorCode CheckpointRead(const char *path, PetscBool check_moments, Checkpo
   Require(!access(path, R_OK), "cannot read the checkpoint %s: %s", path, strerror(errno));
   ArchiveReader reader = ArchiveOpen(path);
   ArchiveRead(&reader, "format", SINGLE(ELEMENT_INT), 0, &format);
-  if (format == FORMAT && !reader.failed) PetscCall(ReadAndVerify(&reader, check_moments, checkpoint));
+  const PetscBool known = format >= 1 && format <= FORMAT;
+  if (known && !reader.failed) PetscCall(ReadAndVerify(&reader, check_moments, checkpoint));
+  checkpoint->record.is_first_format = format == 1;
   ArchiveClose(&reader);
-  Require(format == FORMAT, "the checkpoint %s has format %d, but this version reads format %d: " CHECKPOINT_ADVICE,
+  Require(known, "the checkpoint %s has format %d, but this version reads formats up to %d: " CHECKPOINT_ADVICE,
           path, format, FORMAT);
   Require(!reader.failed, CHECKPOINT_DAMAGED, path);
   PetscFunctionReturn(PETSC_SUCCESS);

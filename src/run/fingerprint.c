@@ -53,7 +53,7 @@ static PetscErrorCode Materials(Fingerprint *print, const Plan *plan, const Poin
   PetscReal values[6 * MAX_DOMAINS + 2];
   int count = 6 * plan->description->materials;
 
-  memcpy(values, point->index, count * sizeof *values);
+  if (count) memcpy(values, point->index, count * sizeof *values);
   if (!plan->axes) return Numbers(print, "material", 0, count, values);
   values[count++] = (PetscReal)(plan->axes->hash >> 32);
   values[count++] = (PetscReal)(plan->axes->hash & 0xffffffffU);
@@ -71,6 +71,29 @@ static PetscErrorCode Illumination(Fingerprint *print, const Description *descri
   PetscCall(Numbers(print, "polarization", 1, description->unpolarized ? 0 : 6,
                     (const PetscReal *)description->wave.polarization));
   PetscCall(Hash(print, "beam", BeamHash(description->beam)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of the options that the first format does not know, a run that it holds had none. */
+static PetscErrorCode Addition(Fingerprint *print, const char *what, int count, const PetscReal values[])
+{
+  PetscFunctionBegin;
+  Require(!print->packet->is_first_format || !count, CHECKPOINT_DIFFERS, print->path, what);
+  if (!print->packet->is_first_format) PetscCall(Numbers(print, what, 0, count, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Additions(Fingerprint *print, const Description *description)
+{
+  const Series *elevation = &description->elevation, *width = &description->canting_width;
+
+  PetscFunctionBegin;
+  PetscCall(Addition(print, "elevation", ListsPoses(description) ? elevation->count : 0, elevation->values));
+  PetscCall(Addition(print, "canting width", width->count, width->values));
+  PetscCall(Addition(print, "choice of -tmatrix", description->tmatrix, &(PetscReal){description->tmatrix_degree}));
+  PetscCall(Addition(print, "choice of -radar", description->radar, &description->radar_k_squared));
+  PetscCall(Addition(print, "choice of -multipoles", description->multipoles > 0, &(PetscReal){description->multipoles}));
+  PetscCall(Addition(print, "choice of -export", description->exports != 0, &(PetscReal){1}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,5 +124,6 @@ PetscErrorCode PackFingerprint(Packet *packet, const Plan *plan, int point, cons
   PetscCall(Number(&print, "choice of -amplitude", description->amplitudes));
   PetscCall(Number(&print, "choice of -force", description->force));
   PetscCall(Number(&print, "choice of -fields", WantsFields(description)));
+  PetscCall(Additions(&print, description));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

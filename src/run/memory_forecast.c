@@ -74,6 +74,7 @@ PetscErrorCode MeasureBaseBytes(const Schedule *schedule, PetscReal *bytes)
 
   PetscFunctionBegin;
   *bytes = MemoryResident() + CODE_BYTES + results * ResultArrayBytes(schedule->plan->description);
+  for (int point = 1; point < results; point++) *bytes += FinestForecast(schedule, point)->stock_bytes;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, 1, MPI_DOUBLE, MPI_SUM, schedule->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -105,7 +106,7 @@ static PetscReal OwnBytes(const Schedule *schedule, int point, int number, int r
   const GridPlan *grid = &whole->grid[number];
   const PetscReal incident = (PetscReal)grid->dipoles * sizeof(Phasor);
 
-  return incident + BatchBytes(schedule, point, number) + NeighbourBytes(schedule, point) +
+  return incident + ranks * ForecastOf(schedule, point, number)->stock_bytes + BatchBytes(schedule, point, number) + NeighbourBytes(schedule, point) +
          ranks * ForecastOf(schedule, point, number)->rank_bytes +
          (grid == whole->finest ? FieldBytes(schedule->plan, grid, ranks) : 0);
 }
@@ -120,7 +121,7 @@ PetscErrorCode ForecastGrid(const Schedule *schedule, int point, int grid, Petsc
   forecast->solver.spectral = PETSC_FALSE; /* so that there is room for the neighbours, should they be needed */
   forecast->spare_bytes = room > 0 ? fmax(1, room - OwnBytes(schedule, point, grid, ranks)) : 0;
   PetscCall(ScheduleProblem(schedule, point, grid, &problem));
-  PetscCall(SolverForecast(schedule->solver, &problem, ranks, &forecast->solver));
+  if (problem.lattice) PetscCall(SolverForecast(schedule->solver, &problem, ranks, &forecast->solver));
   forecast->bytes = fmax(OwnBytes(schedule, point, grid, ranks) + forecast->solver.bytes,
                          NeighbourBytes(schedule, point) + forecast->solver.setup_bytes);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -8,21 +8,23 @@
 #include "run/block.h"
 #include "run/checkpoints.h"
 
+/* A group's share of the pending batches. */
+typedef struct {
+  int length, *batch;
+  int pending;         /* of those */
+  int next;            /* none before it is pending */
+  int stride, visited; /* of the blocks, which go round the stretch */
+  int alone;           /* batches that are to be solved one by one, since a block has failed */
+} Stretch;
+
 typedef struct {
   Runner *runner;
   PointState state;
   Packet saved; /* what a checkpoint has for the first grid of this run */
   Problem problem;
   Phasor *incident, *block_fields;
+  Stretch stretch;
 } PointWork;
-
-typedef struct {
-  int first, end; /* batches */
-  int pending;    /* of those */
-  int next;       /* none before it is pending */
-  int stride, visited; /* of the blocks, which go round the stretch */
-  int alone;      /* batches that are to be solved one by one, since a block has failed */
-} Stretch;
 
 static void Enter(const PointWork *work, Phase phase) { (void)EnterPhase(&work->runner->outcome->stopwatch, phase); }
 
@@ -43,10 +45,14 @@ static PetscErrorCode PrepareGrid(PointWork *work)
   Enter(work, PHASE_PARTICLE);
   PetscCall(ScheduleProblem(schedule, state->point, state->cursor.grid, &work->problem));
   Enter(work, PHASE_SETUP);
-  PetscCall(SolverSetUp(runner->group.solver, &work->problem));
-  PetscCall(ExperimentCreate(schedule->plan, state->point, state->cursor.grid, &work->problem, &state->experiment));
+  PetscCall(ExperimentCreate(schedule->plan, state->point, state->cursor.grid, &work->problem, &work->saved, &state->experiment));
   state->experiment->result = state->result;
   state->experiment->stopwatch = &runner->outcome->stopwatch;
+  if (!work->problem.lattice) PetscFunctionReturn(PETSC_SUCCESS);
+  /* A checkpoint may have been begun by another method than the forecast has. */
+  work->problem.typical_norm = state->experiment->typical_norm;
+  work->problem.one_sector = state->experiment->degree > 0;
+  PetscCall(SolverSetUp(runner->group.solver, &work->problem));
   state->sites = SolverSites(runner->group.solver);
   PetscCall(PetscMalloc1(state->sites->count, &work->incident));
   for (int source = 0; source < state->experiment->batch_size; source++)
@@ -63,6 +69,7 @@ static PetscErrorCode ReleaseGrid(PointWork *work)
   PetscCall(ExperimentDestroy(&work->state.experiment));
   PetscCall(PetscFree(work->incident));
   PetscCall(PetscFree(work->block_fields));
+  PetscCall(PetscFree(work->stretch.batch));
   for (int source = 0; source < MAX_BATCH; source++) PetscCall(PetscFree(work->state.moments[source]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -108,44 +115,44 @@ static int SpreadingStride(int length)
   }
 }
 
-/* A group's equal share of the pending batches. */
-static Stretch OwnStretch(const Group *group, Experiment experiment)
+/* Neighbours, which lean on the same basis; or if the batches are in order of their cost, each in turn. */
+static PetscErrorCode StretchCreate(const Group *group, Experiment experiment, Stretch *stretch)
 {
   const int groups = group->schedule->team_groups, place = group->number % groups;
   GlobalIndex pending = 0, passed = 0;
-  Stretch stretch = {0};
 
+  PetscFunctionBegin;
+  *stretch = (Stretch){0};
   for (int batch = 0; batch < experiment->batches; batch++) pending += experiment->kind->is_pending(experiment, batch);
+  PetscCall(PetscMalloc1(pending / groups + 1, &stretch->batch));
   for (int batch = 0; batch < experiment->batches && pending; batch++) {
     if (!experiment->kind->is_pending(experiment, batch)) continue;
-    const int owner = (int)(passed++ * groups / pending);
-    if (owner < place) stretch.first = batch + 1;
-    if (owner <= place) stretch.end = batch + 1;
-    stretch.pending += owner == place;
+    if ((experiment->in_order ? passed % groups : passed * groups / pending) == place) stretch->batch[stretch->length++] = batch;
+    passed++;
   }
-  stretch.next = stretch.first;
-  stretch.stride = experiment->in_order ? 1 : SpreadingStride(stretch.end - stretch.first);
-  return stretch;
+  stretch->pending = stretch->length;
+  stretch->stride = experiment->in_order ? 1 : SpreadingStride(stretch->length);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A block of batches where that serves, and else the first that is pending: only that may be saved half solved. */
 static PetscErrorCode SolveNext(PointWork *work, Stretch *stretch)
 {
   Experiment experiment = work->state.experiment;
-  const int most = stretch->alone ? 0 : BlockBatches(work->runner, &work->state), length = stretch->end - stretch->first;
+  const int most = stretch->alone ? 0 : BlockBatches(work->runner, &work->state), length = stretch->length;
   int batches[MOST_BLOCK_WAVES], count = 0, taken = 1;
 
   PetscFunctionBegin;
   while (count < most && stretch->visited < length) {
-    batches[count] = stretch->first + (int)((GlobalIndex)stretch->visited++ * stretch->stride % length);
+    batches[count] = stretch->batch[(GlobalIndex)stretch->visited++ * stretch->stride % length];
     count += experiment->kind->is_pending(experiment, batches[count]);
   }
   if (count) {
     PetscCall(SolveBlock(work->runner, &work->state, &work->problem.dipoles, count, batches, &work->block_fields, &taken));
     stretch->alone = 2 * (count - taken);
   } else {
-    while (!experiment->kind->is_pending(experiment, stretch->next)) stretch->next++;
-    PetscCall(SolveBatch(work, stretch->next));
+    while (!experiment->kind->is_pending(experiment, stretch->batch[stretch->next])) stretch->next++;
+    PetscCall(SolveBatch(work, stretch->batch[stretch->next]));
     stretch->alone -= stretch->alone > 0;
   }
   stretch->pending -= taken;
@@ -158,14 +165,16 @@ static PetscErrorCode SolveStretch(PointWork *work)
   Runner *runner = work->runner;
   PointState *state = &work->state;
   Experiment experiment = state->experiment;
-  Stretch stretch = OwnStretch(&runner->group, experiment);
+  Stretch *stretch = &work->stretch;
   Action action = ACTION_NONE;
 
   PetscFunctionBegin;
-  while (stretch.pending && action == ACTION_NONE) {
-    const int left = stretch.pending * runner->group.schedule->team_groups;
+  PetscCall(PetscFree(stretch->batch));
+  PetscCall(StretchCreate(&runner->group, experiment, stretch));
+  while (stretch->pending && action == ACTION_NONE) {
+    const int left = stretch->pending * runner->group.schedule->team_groups;
     runner->recorder.batches_done = PetscMax(0, experiment->batches - left);
-    PetscCall(SolveNext(work, &stretch));
+    PetscCall(SolveNext(work, stretch));
     if (experiment->finished) break; /* and its last solutions stay stored */
     state->cursor = (Cursor){.grid = state->cursor.grid};
     if (runner->checkpointer.stopped || HasFailed(state)) break;

@@ -1,5 +1,6 @@
 #include "run/schedule.h"
 
+#include "average/zenith_table.h"
 #include "base/error.h"
 #include "run/bands.h"
 #include "run/memory_forecast.h"
@@ -34,6 +35,8 @@ PetscErrorCode ScheduleProblem(const Schedule *schedule, int point, int grid, Pr
   PetscFunctionBegin;
   PetscCall(PlanProblem(schedule->plan, point, grid, problem));
   problem->waves = PetscMax(1, forecast->sources / schedule->team_groups);
+  problem->typical_norm = forecast->typical_norm;
+  problem->one_sector = forecast->degree > 0;
   problem->spare_bytes = forecast->spare_bytes;
   memcpy(problem->band_kd, forecast->band_kd, sizeof problem->band_kd);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -43,6 +46,14 @@ PetscErrorCode ScheduleProblem(const Schedule *schedule, int point, int grid, Pr
 static PetscReal BoxVoxels(const GridPlan *grid)
 {
   return fmin((PetscReal)grid->size[0] * grid->size[1] * grid->size[2], SPARSE_VOXELS * (PetscReal)grid->dipoles);
+}
+
+static PetscReal StockBytes(Experiment experiment)
+{
+  const Description *description = experiment->plan->description;
+  const PetscBool has_table = description->exports && description->average != AVERAGE_RANDOM;
+  return (description->tmatrix ? 2 * sizeof(PetscScalar) * PetscSqr((PetscReal)ModeCount(experiment->degree)) : 0) +
+         (has_table ? sizeof(double) * (PetscReal)ZenithTableLength(PlanZenithPoints(experiment->plan, experiment->point)) : 0);
 }
 
 static PetscErrorCode ForecastWork(const Schedule *schedule, int point, int number)
@@ -55,12 +66,12 @@ static PetscErrorCode ForecastWork(const Schedule *schedule, int point, int numb
 
   PetscFunctionBegin;
   PetscCall(PlanProblem(schedule->plan, point, number, &problem));
-  PetscCall(ExperimentCreate(schedule->plan, point, number, &problem, &experiment));
+  PetscCall(ExperimentCreate(schedule->plan, point, number, &problem, NULL, &experiment));
   *ForecastOf(schedule, point, number) = (Forecast){.sources = experiment->sources,
                                                     .batch_size = experiment->batch_size,
                                                     .quarter_turn = experiment->quarter_turn,
-                                                    .rank_bytes = experiment->rank_bytes,
-                                                    .cost = steps * experiment->sources * BoxVoxels(grid)};
+                                                    .degree = experiment->degree, .rank_bytes = experiment->rank_bytes, .typical_norm = experiment->typical_norm, .stock_bytes = StockBytes(experiment),
+                                                    .cost = fmax(1, steps * experiment->sources * BoxVoxels(grid))};
   PetscCall(ExperimentDestroy(&experiment));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -115,7 +126,7 @@ static PointTime TimeOfPoint(const Schedule *schedule, int point, int ranks)
 {
   PointTime sum = {0, point};
   for (int grid = 0; grid < schedule->plan->grids; grid++) {
-    const PetscReal waiting = DOUBLING_VOXELS * log2(ranks) / BoxVoxels(&schedule->plan->point[point].grid[grid]);
+    const PetscReal waiting = DOUBLING_VOXELS * log2(ranks) / fmax(1, BoxVoxels(&schedule->plan->point[point].grid[grid]));
     sum.time += ForecastOf(schedule, point, grid)->cost * (ranks > 1 ? SHARING_OVERHEAD / ranks + waiting : 1);
   }
   return sum;
@@ -194,7 +205,7 @@ static PetscErrorCode ChooseGroups(Schedule *schedule, int most_groups)
 
 static void SplitInto(Schedule *schedule, int groups)
 {
-  const PetscBool has_batches = IsAveraged(schedule->plan->description);
+  const PetscBool has_batches = HasBatches(schedule->plan->description);
 
   schedule->teams = PetscMin(groups, schedule->plan->points);
   while (has_batches && groups % schedule->teams) schedule->teams--;
@@ -237,7 +248,7 @@ PetscErrorCode ScheduleCreate(MPI_Comm comm, Plan *plan, Solver solver, Warnings
   Require(asked <= schedule->ranks, "-groups is %d, but the run has %d rank%s", asked, schedule->ranks,
           schedule->ranks == 1 ? "" : "s");
   PetscCall(SurveyNodes(schedule));
-  if (!plan->description->dry_run) PetscCall(RefuseFarTooLarge(schedule));
+  if (!plan->description->dry_run && !IsStored(plan->description)) PetscCall(RefuseFarTooLarge(schedule));
   PetscCall(PlanDiscretize(plan, warnings));
   if (plan->most_grids == plan->grids) PetscCall(PlanAdvise(plan, warnings));
   PetscCall(PetscCalloc1(plan->points, &schedule->team));

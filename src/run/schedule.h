@@ -9,9 +9,11 @@
 
 /* Of one grid of one point. */
 typedef struct {
-  int sources, batch_size; /* these four are its experiment's */
+  int sources, batch_size; /* these six are its experiment's */
   PetscBool quarter_turn;
-  PetscReal rank_bytes;
+  int degree;
+  PetscReal rank_bytes, typical_norm;
+  PetscReal stock_bytes; /* of its result, beyond ResultArrayBytes() */
   PetscReal cost;        /* in products with one voxel of the box */
   PetscReal spare_bytes; /* for its solver */
   PetscReal bytes;       /* for the group that solves it, without what the processes take by themselves */

@@ -184,7 +184,8 @@ PetscErrorCode IncidentFill(const Incident *incident, Sites sites, Phasor field[
   const BeamKind *kind = BeamKindOf(incident->beam);
 
   PetscFunctionBegin;
-  if (kind->fill) PetscCall(kind->fill(incident, sites, field));
+  if (incident->mode.degree) PetscCall(SphericalWaveFill(incident->mode, incident->kd, sites, field));
+  else if (kind->fill) PetscCall(kind->fill(incident, sites, field));
   else
     for (PetscInt site = 0; site < sites->count; site++) {
       PetscReal point[3];

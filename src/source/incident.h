@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/warnings.h"
-#include "layout/sites.h"
 #include "physics/polarizability.h"
+#include "source/spherical.h"
 
 /* A beam as the user described it, for any lattice, wavelength, direction and polarization. Wherever one is taken,
    null stands for the plane wave. */
@@ -46,6 +46,7 @@ typedef struct {
   Wave wave;
   PetscReal kd;
   PetscReal voxel_size; /* um; the plane wave does not need it */
+  Mode mode;            /* if it has a degree, this spherical wave stands for the beam in IncidentFill() */
 } Incident;
 
 /* Warns of a beam that its formula or the lattice describes poorly. */

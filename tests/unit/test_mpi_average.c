@@ -1,6 +1,6 @@
 /* Averages of densely solved particles. Each rank is a group that takes its share of the directions. */
 #include "base/gauss.h"
-#include "experiment/average.h"
+#include "average/average.h"
 #include "support/scatterer.h"
 
 enum { THETAS = 4, PHIS = 3, ANGLES = THETAS * PHIS };
@@ -27,8 +27,10 @@ static Scatterer SmallParticle(uint64_t seed, int symmetries, PetscReal kd)
 
 static Average Start(Scatterer *scatterer, const AverageSettings *settings)
 {
+  AverageSettings measured = *settings;
   Average average;
-  assert_ok(AverageCreate(settings, scatterer->lattice, &scatterer->dipoles, &average));
+  AverageMeasure(scatterer->lattice, &scatterer->dipoles, &measured);
+  assert_ok(AverageCreate(&measured, &average));
   assert_ok(FarFieldPlanDestroy(&scatterer->plan));
   assert_ok(FarFieldPlanCreate(scatterer->sites, scatterer->dipoles.kd, AverageTruncation(average), &scatterer->plan));
   return average;
@@ -56,7 +58,7 @@ static Outcome Finish(const Scatterer *scatterer, Average average)
 {
   Outcome outcome;
   while (!AverageIsFinished(average)) Work(scatterer, average, PETSC_COMM_WORLD, INT_MAX);
-  assert_ok(AverageGetResult(average, &outcome.result, outcome.mueller));
+  assert_ok(AverageGetResult(average, 0, &outcome.result, outcome.mueller));
   assert_int_equal(AverageExpectedDirections(average), outcome.result.directions);
   assert_ok(AverageDestroy(&average));
   return outcome;
@@ -221,10 +223,10 @@ static void BadSettingsAndStatesAreRefused(void **state PETSC_UNUSED)
   const PetscReal tolerances[] = {0, -1e-3, 1, NAN};
   AverageSettings settings = Settings(AVERAGE_RANDOM, 1e-3, AVERAGE_LARGEST_ORDER + 1);
   Average average;
-  assert_refused(AverageCreate(&settings, scatterer.lattice, &scatterer.dipoles, &average), "order");
+  assert_refused(AverageCreate(&settings, &average), "order");
   for (int i = 0; i < LENGTH_OF(tolerances); i++) {
     settings = Settings(AVERAGE_RANDOM, tolerances[i], 0);
-    assert_refused(AverageCreate(&settings, scatterer.lattice, &scatterer.dipoles, &average), "tolerance");
+    assert_refused(AverageCreate(&settings, &average), "tolerance");
   }
 
   size_t length;

@@ -1,6 +1,6 @@
 /* A dataset of three axes in an HDF5 file: the one that -shape_dataset names, or else the only one. HDF5 trusts
    the sizes and addresses in a file, so a child process does the reading. */
-#include "particle/readers/subprocess.h"
+#include "base/subprocess.h"
 #include "particle/readers/voxel_array.h"
 
 #include <fnmatch.h>

@@ -1,8 +1,9 @@
-#include "experiment/average_sums.h"
+#include "average/sums.h"
 
 struct Samples_ {
   PetscBool turning, mirrored;
   int order;    /* of the far fields */
+  int multipoles;
   Angles asked; /* its phi goes on with the negative of each */
   PetscReal *theta, *phi;
   size_t count;
@@ -13,12 +14,12 @@ struct Samples_ {
 static size_t AskedCount(Samples samples) { return (size_t)samples->asked.thetas * samples->asked.phis; }
 
 PetscErrorCode SamplesCreate(const Angles *asked, PetscBool turning, PetscBool mirrored, int far_field_order,
-                             Samples *created)
+                             int multipoles, Samples *created)
 {
   Samples samples;
   PetscFunctionBegin;
   PetscCall(PetscNew(&samples));
-  *samples = (struct Samples_){.turning = turning, .mirrored = mirrored, .order = far_field_order, .asked = *asked};
+  *samples = (struct Samples_){turning, mirrored, far_field_order, multipoles, .asked = *asked};
   samples->count = 1 + (turning ? 2 * (size_t)far_field_order : AskedCount(samples));
   PetscCall(PetscMalloc4(asked->thetas, &samples->theta, 2 * asked->phis, &samples->phi, 2 * far_field_order + 1,
                          &samples->chebyshev, 2 * samples->count, &samples->term));
@@ -44,7 +45,39 @@ PetscErrorCode SamplesDestroy(Samples *samples)
 
 size_t AverageSumsLength(Samples samples)
 {
-  return (sizeof(AverageSums) + samples->count * sizeof(Mueller)) / sizeof(double);
+  return (sizeof(AverageSums) + samples->count * sizeof(Mueller)) / sizeof(double) + SumsTailLength(samples->multipoles);
+}
+
+const Angles *SamplesAsked(Samples samples) { return &samples->asked; }
+Mueller *AverageSumsBackward(Samples samples, const AverageSums *sums) { return (Mueller *)&sums->mueller[samples->count - 1]; }
+SumsTail *AverageSumsTail(Samples samples, const AverageSums *sums) { return (SumsTail *)&sums->mueller[samples->count]; }
+PhaseFunction AverageSumsPhase(Samples samples, const AverageSums *sums) { return (PhaseFunction){(int)samples->count, sums->mueller}; }
+
+static PetscErrorCode FindForward(const FarField far[2], Amplitude *forward)
+{
+  const Angles ahead = {1, 1, (PetscReal[]){0}, (PetscReal[]){0}};
+  return FarFieldAmplitudes(far[0], far[1], &ahead, forward);
+}
+
+PetscErrorCode FindSumsTail(const FarField far[2], int multipoles, SumsTail *tail)
+{
+  memset(tail, 0, SumsTailLength(multipoles) * sizeof(double));
+  for (int i = 0; i < 2; i++) MultipolesAddPowers(FarFieldMultipoles(far[i]), 0.5, multipoles, tail->power);
+  return FindForward(far, &tail->forward);
+}
+
+/* Turns about the beam leave the mean of the diagonal amplitudes, and half the difference of the others. A mirror
+   leaves none of those. */
+static PetscErrorCode AddTail(Samples samples, PetscReal weight, const FarField far[2], SumsTail *sum)
+{
+  Amplitude s;
+
+  PetscFunctionBegin;
+  PetscCall(FindForward(far, &s));
+  if (samples->turning) s[0] = s[1] = (s[0] + s[1]) / 2, s[2] = (s[2] - s[3]) / 2, s[3] = -s[2];
+  for (int i = 0; i < (samples->mirrored ? 2 : 4); i++) sum->forward[i] += weight * s[i];
+  for (int i = 0; i < 2; i++) MultipolesAddPowers(FarFieldMultipoles(far[i]), weight / 2, samples->multipoles, sum->power);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A mirror in the scattering plane changes the signs of U and V. */
@@ -83,6 +116,7 @@ PetscErrorCode AverageSumsAdd(Samples samples, PetscReal weight, const FarField 
                               AverageSums *sums)
 {
   PetscFunctionBegin;
+  PetscCall(AddTail(samples, weight, far, AverageSumsTail(samples, sums)));
   if (samples->turning) {
     const int order = PetscMax(FarFieldMultipoles(far[0])->order, FarFieldMultipoles(far[1])->order);
     PetscCheck(order <= samples->order, PETSC_COMM_SELF, PETSC_ERR_ARG_INCOMP,
@@ -133,31 +167,11 @@ PetscReal AverageSumsDepolarization(Samples samples, const AverageSums *sums)
   return i - q > 0 ? PetscMax(i + q, 0) / (i - q) : 0;
 }
 
-/* The barycentric formula on Chebyshev's points. */
-static void Interpolate(Samples samples, const Mueller values[], PetscReal theta, Mueller result)
-{
-  const PetscReal x = creal(UnitPhasor(theta));
-  PetscReal total = 0;
-  Mueller sum = {{0}};
-  for (size_t t = 0; t < samples->count; t++) {
-    const PetscReal distance = x - creal(UnitPhasor(samples->chebyshev[t]));
-    if (distance == 0) {
-      memcpy(result, values[t], sizeof(Mueller));
-      return;
-    }
-    const PetscReal weight = (t % 2 ? -1 : 1) * (t == 0 || t == samples->count - 1 ? 0.5 : 1) / distance;
-    AddMueller(sum, weight, values[t], PETSC_FALSE);
-    total += weight;
-  }
-  memset(result, 0, sizeof(Mueller));
-  AddMueller(result, 1 / total, sum, PETSC_FALSE);
-}
-
 void AverageSumsMueller(Samples samples, const AverageSums *sums, Mueller mueller[])
 {
   const size_t thetas = samples->asked.thetas;
   for (size_t i = 0; i < AskedCount(samples); i++)
     if (!samples->turning) memcpy(mueller[i], sums->mueller[i], sizeof(Mueller));
-    else if (i < thetas) Interpolate(samples, sums->mueller, samples->theta[i], mueller[i]);
+    else if (i < thetas) PhaseAt(AverageSumsPhase(samples, sums), samples->theta[i], mueller[i]);
     else memcpy(mueller[i], mueller[i - thetas], sizeof(Mueller));
 }

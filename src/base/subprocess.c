@@ -1,4 +1,4 @@
-#include "particle/readers/subprocess.h"
+#include "base/subprocess.h"
 
 #include "base/error.h"
 

@@ -2,10 +2,14 @@
    holds its own copy, and only AverageGather() communicates. */
 #pragma once
 
-#include "observe/cross_sections.h"
-#include "problem/description.h"
+#include "average/canting.h"
+#include "format/units.h"
 
 typedef struct Average_ *Average;
+
+typedef enum { AVERAGE_NONE = -1, AVERAGE_RANDOM, AVERAGE_HORIZONTAL, AVERAGE_CANTED } AverageKind;
+
+enum { AVERAGE_LARGEST_ORDER = 4000 };
 
 typedef struct {
   AverageKind kind;
@@ -14,14 +18,25 @@ typedef struct {
   int order;              /* a fixed one, or 0 to refine to the tolerance */
   PetscBool symmetry;     /* whether the lattice's mirrors and quarter turn may spare directions */
   Angles angles;          /* copied */
+  int multipoles;         /* degrees whose power is wanted */
+  Series elevations, widths; /* canted only, and borrowed. Each pair is a pose, with the elevations fastest */
+
+  /* Of the particle. */
+  PetscReal kr, krho; /* as in Directions */
+  PetscBool mirror[3], quarter_turn;
+  int far_field_order; /* 0 for that of AverageTruncation() */
 } AverageSettings;
 
-/* Keeps no reference to its arguments. Refuses a bad tolerance or order. */
-PetscErrorCode AverageCreate(const AverageSettings *, Lattice, const Dipoles *, Average *);
+/* Sets the particle's part, but for the order. */
+void AverageMeasure(Lattice, const Dipoles *, AverageSettings *);
+
+/* Refuses a bad tolerance or order. */
+PetscErrorCode AverageCreate(const AverageSettings *, Average *);
 PetscErrorCode AverageDestroy(Average *);
 
 /* What to give FarFieldPlanCreate(). */
 PetscReal AverageTruncation(Average);
+PetscReal AverageBytes(Average); /* on each rank, once it is a little finer */
 /* About how many directions the whole average will take; each is two waves. */
 int AverageExpectedDirections(Average);
 
@@ -42,7 +57,8 @@ PetscBool AverageIsFinished(Average);
 /* All that has been gathered, which does not depend on the ranks. Its length changes with the rule. The array is the
    average's own, and is good until the next AverageGather(). */
 void AverageState(Average, size_t *length, const double **values);
-/* Carries on from a state. Refuses one that does not fit this average. */
+/* Carries on from a state. Refuses one that does not fit this average. That of the first format has no forward
+   amplitudes, so they are NaN until a rule has been summed anew. */
 PetscErrorCode AverageRestore(Average, size_t length, const double values[]);
 
 typedef struct {
@@ -54,7 +70,12 @@ typedef struct {
   PetscReal error;
   PetscBool converged;   /* the error is within the tolerance, or the order was fixed */
   int order, directions; /* of the last rule; solved, over all rules */
+  Attitude attitude;     /* of the canted kind */
+  const Mueller *backward; /* these two are borrowed from the average */
+  const SumsTail *tail;
 } AverageResult;
 
-/* Of a finished average. The Mueller matrices are at the angles of its settings. */
-PetscErrorCode AverageGetResult(Average, AverageResult *, Mueller[]);
+/* All of a finished average. The Mueller matrices, which may be null, are at the angles of its settings. */
+PetscErrorCode AverageGetResult(Average, int pose, AverageResult *, Mueller[]);
+PhaseFunction AveragePhase(Average);                              /* of the random kind */
+PetscErrorCode AverageCanted(Average, PetscBool mirrored, Canted *); /* of the canted one; the caller destroys it */

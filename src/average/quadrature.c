@@ -1,6 +1,6 @@
 /* An intensity holds products of two dipoles' phases, exp(i q.(r - r')) with |q| up to 2k, so as a function of the
    beam's direction it has harmonics up to about 4 kr, and up to 4 k rho in phi. Polarization adds 4 to both. */
-#include "experiment/quadrature.h"
+#include "average/quadrature.h"
 
 #include "base/gauss.h"
 
@@ -14,10 +14,11 @@ PetscBool QuadratureIsVertical(const Directions *directions)
 /* The harmonics in phi as a share of those in theta: small for a needle along z. */
 static PetscReal Girth(const Directions *directions) { return (directions->krho + 2) / (directions->kr + 2); }
 
-/* Steps in a quadrant of phi. Near the poles, harmonics of high order in phi have no weight. */
+/* Steps in a quadrant of phi. Near the poles, harmonics of high order in phi have no weight, unless the spin about the beam has some. */
 static int QuadrantSteps(const Directions *directions, int order, PetscReal theta)
 {
   if (directions->cone) return order;
+  if (directions->tilted) return (int)ceil(order * Girth(directions) / 2);
   return (int)ceil(PetscMin(order * cimag(UnitPhasor(theta)) + 1, order * Girth(directions)) / 2);
 }
 
@@ -45,7 +46,7 @@ static int Images(const Directions *directions, int quadrant, int step)
 static PolarNode Circle(const Directions *directions, int order, int circle)
 {
   if (directions->cone) return (PolarNode){directions->zenith, 2};
-  PolarNode node = GaussNode(order, circle);
+  PolarNode node = GaussNode(QuadratureCircles(directions, order), circle);
   if (directions->mirror[2] && 2 * circle + 1 != order) node.weight *= 2 * circle < order ? 2 : 0;
   return node;
 }
@@ -54,18 +55,18 @@ static PolarNode Circle(const Directions *directions, int order, int circle)
 static int ListNodes(const Directions *directions, int order, QuadratureNode nodes[])
 {
   if (QuadratureIsVertical(directions)) {
-    if (nodes) nodes[0] = (QuadratureNode){directions->zenith, 0, 1};
+    if (nodes) nodes[0] = (QuadratureNode){directions->zenith, 0, 1, 0};
     return 1;
   }
   int count = 0;
-  for (int number = 0; number < (directions->cone ? 1 : order); number++) {
+  for (int number = 0; number < QuadratureCircles(directions, order); number++) {
     const PolarNode circle = Circle(directions, order, number);
     const int quadrant = circle.weight > 0 ? QuadrantSteps(directions, order, circle.theta) : 0;
     for (int step = 0; step < 4 * quadrant; step++) {
       const int images = Images(directions, quadrant, step);
       if (images && nodes)
         nodes[count] =
-            (QuadratureNode){circle.theta, (step + 0.5) * 90 / quadrant, circle.weight * images / (8 * quadrant)};
+            (QuadratureNode){circle.theta, (step + 0.5) * 90 / quadrant, circle.weight * images / (8 * quadrant), number};
       count += images > 0;
     }
   }
