@@ -1,6 +1,8 @@
 """What the benchmark scripts share: running programs, and printing tables."""
 import json
+import math
 import os
+import random
 import re
 import shlex
 import subprocess
@@ -80,6 +82,19 @@ def sundog(options: str, ranks: int = 2, mpi: Sequence[str] = (), program: Path 
 
 def fastest(options: str, repeats: int, ranks: int = 2) -> Run:
     return min((sundog(options, ranks) for _ in range(repeats)), key=lambda run: run.seconds)
+
+
+def write_aggregate(path: Path, spheres: int, straightness: float) -> None:
+    """Unit spheres, each touching an earlier one: a recent one, if it is to be open."""
+    generator = random.Random(spheres)
+    centres = [(0.0, 0.0, 0.0)]
+    while len(centres) < spheres:
+        parent = centres[-1] if generator.random() < straightness else generator.choice(centres)
+        step = [generator.gauss(0, 1) for _ in range(3)]
+        x, y, z = (p + 1.95 * s / math.hypot(*step) for p, s in zip(parent, step))
+        if all(math.dist((x, y, z), other) > 1.9 for other in centres):
+            centres.append((x, y, z))
+    path.write_text("".join(f"{x} {y} {z} 1\n" for x, y, z in centres))
 
 
 def heading(*names: str) -> None:

@@ -15,7 +15,8 @@ static Phrase NameOf(Listing listing)
 {
   const char *path =
       listing.section == RUN_SECTION && listing.entry->holder != IN_DESCRIPTION ? "run" : listing.section->path;
-  return PhraseOf("%s%s%s%s%s", listing.section->of_bulk ? "bulk/" : "", path, *path ? "/" : "", listing.entry->name, listing.section->suffix);
+  return PhraseOf("%s%s%s%s%s", listing.section->of_bulk ? "bulk/" : "", path, *path ? "/" : "", listing.entry->name,
+                  listing.section->suffix);
 }
 
 /* The array of that name or, if the name is null, of that number. Its entry is null if there is none. */
@@ -79,7 +80,10 @@ static PetscErrorCode LoadEntry(Sundog sundog, const Section *section, const Ent
   PetscFunctionBegin;
   Require(!EntryIsOnRoot(record, section, entry) || record->schedule->rank == 0,
           "in a sweep, only rank 0 has the array %s", NameOf((Listing){section, entry}).text);
-  const size_t points = AddLongest(sundog, place, section == RUN_SECTION ? AXIS_NONE : section->of_bulk ? AXIS_BULK : AXIS_POINT);
+  const size_t points = AddLongest(sundog, place,
+                                   section == RUN_SECTION ? AXIS_NONE
+                                   : section->of_bulk     ? AXIS_BULK
+                                                          : AXIS_POINT);
   const size_t indices = AddLongest(sundog, place, section->axis);
   for (int i = 0; i < MAX_ENTRY_AXES; i++) room *= AddLongest(sundog, place, entry->axes[i]);
   PetscCall(PetscMalloc((points * indices * room + 1) * sizeof(double), &sundog->array.values));

@@ -44,7 +44,8 @@ static int OrderOf(Average average) { return (int)RefinementOf(average)->order; 
 
 static CantingShape ShapeOf(Average average, int order)
 {
-  return (CantingShape){QuadratureCircles(&average->directions, order), average->shape.order, average->shape.multipoles};
+  return (CantingShape){QuadratureCircles(&average->directions, order), average->shape.order,
+                        average->shape.multipoles};
 }
 
 static size_t RuleSumsLength(Average average, int order)
@@ -154,9 +155,10 @@ PetscErrorCode AverageCreate(const AverageSettings *settings, Average *created)
   PetscCall(SamplesCreate(&settings->angles, settings->kind == AVERAGE_RANDOM || vertical, IsMirrored(directions),
                           far_field_order, settings->multipoles, &average->samples));
   average->sums_length = AverageSumsLength(average->samples);
-  Require(AverageBytes(average) < MOST_BYTES,
-          "the sums of this average would take %.0f GB on each rank: %s", 1e-9 * AverageBytes(average),
-          directions->tilted ? "a particle so large takes only -average random, or horizontal in one direction" : "ask for fewer angles");
+  Require(AverageBytes(average) < MOST_BYTES, "the sums of this average would take %.0f GB on each rank: %s",
+          1e-9 * AverageBytes(average),
+          directions->tilted ? "a particle so large takes only -average random, or horizontal in one direction"
+                             : "ask for fewer angles");
   PetscCall(StartRule(average, vertical ? 1 : average->first_order));
   RefinementOf(average)->error = vertical ? 0 : -1;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,8 +166,10 @@ PetscErrorCode AverageCreate(const AverageSettings *settings, Average *created)
 
 PetscReal AverageBytes(Average average)
 {
-  const int first = average->first_order, order = average->fixed ? first : QuadratureNextOrder(&average->directions, first);
-  return sizeof(double) * (2.0 * TallyStart(average) + (average->directions.tilted ? 3.0 : 2.0) * RuleSumsLength(average, order));
+  const int first = average->first_order,
+            order = average->fixed ? first : QuadratureNextOrder(&average->directions, first);
+  return sizeof(double) *
+         (2.0 * TallyStart(average) + (average->directions.tilted ? 3.0 : 2.0) * RuleSumsLength(average, order));
 }
 
 PetscErrorCode AverageDestroy(Average *destroyed)
@@ -208,7 +212,8 @@ PetscErrorCode AverageAdd(Average average, int direction, const FarField far[2],
   const QuadratureNode *node = &average->nodes[direction];
   const CantingShape shape = ShapeOf(average, OrderOf(average));
   PetscCall(MakeAdded(average));
-  if (average->directions.tilted) PetscCall(CantingAdd(&shape, node->circle, node->weight, far, sections, average->added));
+  if (average->directions.tilted)
+    PetscCall(CantingAdd(&shape, node->circle, node->weight, far, sections, average->added));
   else PetscCall(AverageSumsAdd(average->samples, node->weight, far, sections, (AverageSums *)average->added));
   average->added[FlagsStart(average) + direction] = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -310,7 +315,8 @@ static PetscBool ReachesOrder(Average average, double order)
 /* Whether a place in the state is in the forward amplitudes of an AverageSums, which the first format lacks. */
 static PetscBool IsLaterAddition(Average average, size_t place)
 {
-  const size_t sums = (place - REFINEMENT_LENGTH) / average->sums_length, within = (place - REFINEMENT_LENGTH) % average->sums_length;
+  const size_t sums = (place - REFINEMENT_LENGTH) / average->sums_length,
+               within = (place - REFINEMENT_LENGTH) % average->sums_length;
   return !average->directions.tilted && !average->shape.multipoles && place >= REFINEMENT_LENGTH && sums < 2 &&
          within >= average->sums_length - SumsTailLength(0);
 }
@@ -334,7 +340,8 @@ PetscErrorCode AverageRestore(Average average, size_t length, const double value
   Require(length >= REFINEMENT_LENGTH && ReachesOrder(average, ((const Refinement *)values)->order), "%s", misfit);
   const int order = (int)((const Refinement *)values)->order;
   const size_t whole = StateLength(average, order);
-  const PetscBool first_format = length + 2 * SumsTailLength(0) == whole && IsLaterAddition(average, TallyStart(average) - 1);
+  const PetscBool first_format =
+      length + 2 * SumsTailLength(0) == whole && IsLaterAddition(average, TallyStart(average) - 1);
   Require(length == whole || first_format, "%s", misfit);
   PetscCall(StartRule(average, order));
   for (size_t i = 0; i < whole; i++) average->state[i] = first_format && IsLaterAddition(average, i) ? NAN : *values++;
@@ -356,7 +363,9 @@ PetscErrorCode AverageGetResult(Average average, int pose, AverageResult *result
                             .converged = average->fixed || refinement->error <= average->tolerance,
                             .order = OrderOf(average),
                             .directions = (int)refinement->solved,
- .attitude = AttitudeOf(average, pose), .backward = AverageSumsBackward(average->samples, sums), .tail = AverageSumsTail(average->samples, sums)};
+                            .attitude = AttitudeOf(average, pose),
+                            .backward = AverageSumsBackward(average->samples, sums),
+                            .tail = AverageSumsTail(average->samples, sums)};
   for (int i = 0; i < 2; i++) CrossSectionsAdd(&result->mean, 0.5, &sums->polarized[i]);
   if (mueller) AverageSumsMueller(average->samples, sums, mueller);
   PetscFunctionReturn(PETSC_SUCCESS);

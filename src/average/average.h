@@ -13,12 +13,12 @@ enum { AVERAGE_LARGEST_ORDER = 4000 };
 
 typedef struct {
   AverageKind kind;
-  PetscReal direction[3]; /* horizontal only: the beam, of which only the angle to the vertical z matters */
-  PetscReal tolerance;    /* relative; see AverageResult.error */
-  int order;              /* a fixed one, or 0 to refine to the tolerance */
-  PetscBool symmetry;     /* whether the lattice's mirrors and quarter turn may spare directions */
-  Angles angles;          /* copied */
-  int multipoles;         /* degrees whose power is wanted */
+  PetscReal direction[3];    /* horizontal only: the beam, of which only the angle to the vertical z matters */
+  PetscReal tolerance;       /* relative; see AverageResult.error */
+  int order;                 /* a fixed one, or 0 to refine to the tolerance */
+  PetscBool symmetry;        /* whether the lattice's mirrors and quarter turn may spare directions */
+  Angles angles;             /* copied */
+  int multipoles;            /* degrees whose power is wanted */
   Series elevations, widths; /* canted only, and borrowed. Each pair is a pose, with the elevations fastest */
 
   /* Of the particle. */
@@ -68,14 +68,14 @@ typedef struct {
   /* The change from the rule before: the largest, relative to its own value, in any cross section; in g; and in any
      Mueller element, relative to s11 at its angle. Negative if there has been one rule alone, as at a fixed order. */
   PetscReal error;
-  PetscBool converged;   /* the error is within the tolerance, or the order was fixed */
-  int order, directions; /* of the last rule; solved, over all rules */
-  Attitude attitude;     /* of the canted kind */
+  PetscBool converged;     /* the error is within the tolerance, or the order was fixed */
+  int order, directions;   /* of the last rule; solved, over all rules */
+  Attitude attitude;       /* of the canted kind */
   const Mueller *backward; /* these two are borrowed from the average */
   const SumsTail *tail;
 } AverageResult;
 
 /* All of a finished average. The Mueller matrices, which may be null, are at the angles of its settings. */
 PetscErrorCode AverageGetResult(Average, int pose, AverageResult *, Mueller[]);
-PhaseFunction AveragePhase(Average);                              /* of the random kind */
+PhaseFunction AveragePhase(Average);                                 /* of the random kind */
 PetscErrorCode AverageCanted(Average, PetscBool mirrored, Canted *); /* of the canted one; the caller destroys it */

@@ -37,7 +37,8 @@ PetscErrorCode CantingAdd(const CantingShape *shape, int circle, PetscReal weigh
   Head *head = (Head *)term;
   memcpy(head->sections, sections, sizeof head->sections);
   PetscCall(FindSumsTail(far, shape->multipoles, (SumsTail *)head->forward));
-  PetscCall(FarFieldMueller(far[0], far[1], &(Angles){thetas, phis, theta, phi}, (Mueller *)(term + HeadLength(shape))));
+  PetscCall(
+      FarFieldMueller(far[0], far[1], &(Angles){thetas, phis, theta, phi}, (Mueller *)(term + HeadLength(shape))));
   AddScaled(CircleLength(shape), weight, term, sums + circle * CircleLength(shape));
   PetscCall(PetscFree3(theta, phi, term));
   PetscFunctionReturn(PETSC_SUCCESS);

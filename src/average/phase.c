@@ -35,7 +35,8 @@ static void WignerRaiseTo(Wigner *d, int degree, PetscReal x)
   if (degree <= abs(d->n)) d->now = degree == abs(d->n) ? d->lowest : 0;
   else if (degree == 1) d->now = x;
   else
-    d->now = ((2 * l + 1) * (l * (l + 1) * x - m * n) * d->now - (l + 1) * sqrt((l * l - m * m) * (l * l - n * n)) * before) /
+    d->now = ((2 * l + 1) * (l * (l + 1) * x - m * n) * d->now -
+              (l + 1) * sqrt((l * l - m * m) * (l * l - n * n)) * before) /
              (l * sqrt((PetscSqr(l + 1) - m * m) * (PetscSqr(l + 1) - n * n)));
 }
 

@@ -14,7 +14,8 @@ PetscBool QuadratureIsVertical(const Directions *directions)
 /* The harmonics in phi as a share of those in theta: small for a needle along z. */
 static PetscReal Girth(const Directions *directions) { return (directions->krho + 2) / (directions->kr + 2); }
 
-/* Steps in a quadrant of phi. Near the poles, harmonics of high order in phi have no weight, unless the spin about the beam has some. */
+/* Steps in a quadrant of phi. Near the poles, harmonics of high order in phi have no weight, unless the spin about the
+ * beam has some. */
 static int QuadrantSteps(const Directions *directions, int order, PetscReal theta)
 {
   if (directions->cone) return order;
@@ -65,8 +66,8 @@ static int ListNodes(const Directions *directions, int order, QuadratureNode nod
     for (int step = 0; step < 4 * quadrant; step++) {
       const int images = Images(directions, quadrant, step);
       if (images && nodes)
-        nodes[count] =
-            (QuadratureNode){circle.theta, (step + 0.5) * 90 / quadrant, circle.weight * images / (8 * quadrant), number};
+        nodes[count] = (QuadratureNode){circle.theta, (step + 0.5) * 90 / quadrant,
+                                        circle.weight * images / (8 * quadrant), number};
       count += images > 0;
     }
   }

@@ -6,7 +6,7 @@
 /* The directions to average over, and what is known of the particle. */
 typedef struct {
   PetscBool cone;                    /* only those at `zenith` from z, and not the whole sphere */
-  PetscBool tilted; /* the weights will depend on the tilt of z, which takes twice the circles */
+  PetscBool tilted;                  /* the weights will depend on the tilt of z, which takes twice the circles */
   PetscReal zenith;                  /* degrees */
   PetscReal kr;                      /* kd times the distance of the farthest site from the centre */
   PetscReal krho;                    /* and from the z axis */
@@ -24,7 +24,10 @@ typedef struct {
    4 `order` equal steps, or one direction if it is closed. The caller frees the nodes. */
 PetscErrorCode QuadratureCreate(const Directions *, int order, int *count, QuadratureNode **);
 int QuadratureCount(const Directions *, int order);
-static inline int QuadratureCircles(const Directions *directions, int order) { return directions->cone ? 1 : directions->tilted ? 2 * order : order; }
+static inline int QuadratureCircles(const Directions *directions, int order)
+{
+  return directions->cone ? 1 : directions->tilted ? 2 * order : order;
+}
 
 /* Whether the cone is the z axis itself, so that its directions differ only by a turn about the beam. */
 PetscBool QuadratureIsVertical(const Directions *);

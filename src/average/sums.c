@@ -2,7 +2,7 @@
 
 struct Samples_ {
   PetscBool turning, mirrored;
-  int order;    /* of the far fields */
+  int order; /* of the far fields */
   int multipoles;
   Angles asked; /* its phi goes on with the negative of each */
   PetscReal *theta, *phi;
@@ -45,13 +45,23 @@ PetscErrorCode SamplesDestroy(Samples *samples)
 
 size_t AverageSumsLength(Samples samples)
 {
-  return (sizeof(AverageSums) + samples->count * sizeof(Mueller)) / sizeof(double) + SumsTailLength(samples->multipoles);
+  return (sizeof(AverageSums) + samples->count * sizeof(Mueller)) / sizeof(double) +
+         SumsTailLength(samples->multipoles);
 }
 
 const Angles *SamplesAsked(Samples samples) { return &samples->asked; }
-Mueller *AverageSumsBackward(Samples samples, const AverageSums *sums) { return (Mueller *)&sums->mueller[samples->count - 1]; }
-SumsTail *AverageSumsTail(Samples samples, const AverageSums *sums) { return (SumsTail *)&sums->mueller[samples->count]; }
-PhaseFunction AverageSumsPhase(Samples samples, const AverageSums *sums) { return (PhaseFunction){(int)samples->count, sums->mueller}; }
+Mueller *AverageSumsBackward(Samples samples, const AverageSums *sums)
+{
+  return (Mueller *)&sums->mueller[samples->count - 1];
+}
+SumsTail *AverageSumsTail(Samples samples, const AverageSums *sums)
+{
+  return (SumsTail *)&sums->mueller[samples->count];
+}
+PhaseFunction AverageSumsPhase(Samples samples, const AverageSums *sums)
+{
+  return (PhaseFunction){(int)samples->count, sums->mueller};
+}
 
 static PetscErrorCode FindForward(const FarField far[2], Amplitude *forward)
 {
@@ -76,7 +86,8 @@ static PetscErrorCode AddTail(Samples samples, PetscReal weight, const FarField 
   PetscCall(FindForward(far, &s));
   if (samples->turning) s[0] = s[1] = (s[0] + s[1]) / 2, s[2] = (s[2] - s[3]) / 2, s[3] = -s[2];
   for (int i = 0; i < (samples->mirrored ? 2 : 4); i++) sum->forward[i] += weight * s[i];
-  for (int i = 0; i < 2; i++) MultipolesAddPowers(FarFieldMultipoles(far[i]), weight / 2, samples->multipoles, sum->power);
+  for (int i = 0; i < 2; i++)
+    MultipolesAddPowers(FarFieldMultipoles(far[i]), weight / 2, samples->multipoles, sum->power);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -15,7 +15,10 @@ typedef struct {
   PetscReal power[][2]; /* of unpolarized light, as MultipolesAddPowers() gives it */
 } SumsTail;
 
-static inline size_t SumsTailLength(int multipoles) { return sizeof(SumsTail) / sizeof(double) + 2 * (size_t)multipoles; }
+static inline size_t SumsTailLength(int multipoles)
+{
+  return sizeof(SumsTail) / sizeof(double) + 2 * (size_t)multipoles;
+}
 PetscErrorCode FindSumsTail(const FarField far[2], int multipoles, SumsTail *); /* of one direction */
 
 /* The angles at which Mueller matrices are summed. Where the particle takes every turn about the beam, the matrix is a

@@ -19,8 +19,8 @@ void SINGLE_GEMM(const char *, const char *, Size, Size, Size, Numbers, Numbers,
                  float complex *, Size);
 void SINGLE_GEMV(const char *, Size, Size, Numbers, Numbers, Size, Numbers, Size, Numbers, float complex *, Size);
 
-void MultiplySingle(PetscBool adjoint, int rows, int columns, const float complex a[], int count, const float complex b[],
-                    float complex c[])
+void MultiplySingle(PetscBool adjoint, int rows, int columns, const float complex a[], int count,
+                    const float complex b[], float complex c[])
 {
   const PetscBLASInt height = rows, width = columns, n = count, step = 1;
   const PetscBLASInt m = adjoint ? width : height, k = adjoint ? height : width;

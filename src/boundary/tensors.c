@@ -172,7 +172,8 @@ static void FillPlainCell(const SymmetricTensor correction, const Dipoles *dipol
 PetscErrorCode BoundaryFillResponse(Boundary boundary, const Dipoles *dipoles, Response response)
 {
   PetscFunctionBegin;
-  Require(dipoles->interaction == BOUNDARY_INTERACTION && !strcmp(dipoles->polarizability->name, BOUNDARY_POLARIZABILITY),
+  Require(dipoles->interaction == BOUNDARY_INTERACTION &&
+              !strcmp(dipoles->polarizability->name, BOUNDARY_POLARIZABILITY),
           "a fitted boundary has an interaction and a polarizability of its own: use -boundary staircase");
   response->self_term = dipoles->polarizability->correction(1, dipoles->kd, NULL, 0);
   response->field_tensor = FieldTensor;

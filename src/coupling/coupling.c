@@ -33,7 +33,8 @@ PetscErrorCode CouplingsCreate(Sectors sectors, const Interaction *interaction, 
     const CouplingForm *form = &forms[i];
     PetscCall(PetscNew(&couplings[i]));
     box.single = form->single;
-    if (form->sparse) PetscCall(SparseCreate(sectors, interaction, kd, &form->split, form->single, &couplings[i]->sparse));
+    if (form->sparse)
+      PetscCall(SparseCreate(sectors, interaction, kd, &form->split, form->single, &couplings[i]->sparse));
     else PetscCall(ConvolutionCreate(sectors, &box, &couplings[i]->box));
     boxes[i] = couplings[i]->box;
   }
@@ -64,5 +65,6 @@ PetscErrorCode CouplingApply(Coupling coupling, int sector, const Scaling *scali
 ConvolutionCost CouplingForecast(const Extent *extent, const Crowding *crowding, const CouplingForm *form)
 {
   const ConvolutionForm box = BoxForm(extent->size, form->single);
-  return form->sparse ? SparseForecast(extent, crowding, &form->split, form->single) : ConvolutionForecast(extent, &box);
+  return form->sparse ? SparseForecast(extent, crowding, &form->split, form->single)
+                      : ConvolutionForecast(extent, &box);
 }

@@ -1,4 +1,5 @@
-/* An average over orientations, by plane waves: each round is a quadrature, and each batch X and Y in one of its directions. */
+/* An average over orientations, by plane waves: each round is a quadrature, and each batch X and Y in one of its
+ * directions. */
 #include "experiment/conclusion.h"
 
 static void FollowAverage(Experiment experiment)
@@ -71,4 +72,5 @@ static PetscErrorCode Pack(Experiment experiment, Packet *packet)
 
 static PetscErrorCode Conclude(Experiment experiment) { return ConcludeAverage(experiment, experiment->state); }
 
-const ExperimentKind OrientationAverage = {Create, IsPending, Source, Take, Conclude, Gather, Pack, Destroy, "direction"};
+const ExperimentKind OrientationAverage = {Create, IsPending, Source,  Take,       Conclude,
+                                           Gather, Pack,      Destroy, "direction"};

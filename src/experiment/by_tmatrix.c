@@ -40,7 +40,8 @@ static PetscReal TypicalNorm(Experiment experiment, Lattice lattice)
 {
   const State *state = experiment->state;
   const PetscReal share = 1 - PetscSqr(state->left_out / experiment->plan->tolerance);
-  return experiment->plan->description->tmatrix ? 0 : sqrt(share * LatticeVolume(lattice) / (2 * PETSC_PI * state->modes));
+  return experiment->plan->description->tmatrix ? 0
+                                                : sqrt(share * LatticeVolume(lattice) / (2 * PETSC_PI * state->modes));
 }
 
 static TMatrix StoredMatrix(Experiment experiment)
@@ -151,7 +152,8 @@ static PetscErrorCode RunAverage(Average average, TMatrixScatterer scatterer, MP
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   while (!AverageIsFinished(average)) {
-    for (int next = rank; next < AverageDirections(average);) PetscCall(AddDirections(average, scatterer, ranks, &next));
+    for (int next = rank; next < AverageDirections(average);)
+      PetscCall(AddDirections(average, scatterer, ranks, &next));
     PetscCall(AverageGather(average, comm, PETSC_TRUE));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -208,7 +210,8 @@ static PetscErrorCode Gather(Experiment experiment, MPI_Comm comm, PetscBool con
   if (columns < (PetscReal)state->modes) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArraycpy(state->added, state->gathered, TallyLength(state)));
   TMatrixFromRealWaves(state->degree, (PetscScalar *)state->added);
-  PetscCall(Finish(experiment, (TMatrix){state->degree, (PetscScalar *)state->added, Absorbed(state, state->added)}, comm));
+  PetscCall(
+      Finish(experiment, (TMatrix){state->degree, (PetscScalar *)state->added, Absorbed(state, state->added)}, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

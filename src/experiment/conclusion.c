@@ -184,7 +184,7 @@ PetscErrorCode ConcludeAverage(Experiment experiment, Average average)
   result->converged = first.converged;
   if (!first.converged)
     (void)snprintf(result->advice, sizeof result->advice,
-                   "the average still changed by %.2g at order %d: raise -average_rtol, or lower -ksp_rtol", first.error,
-                   first.order);
+                   "the average still changed by %.2g at order %d: raise -average_rtol, or lower -ksp_rtol",
+                   first.error, first.order);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,13 +9,14 @@ static PetscErrorCode Create(const ExperimentKind *kind, const Plan *plan, int p
 {
   PetscFunctionBegin;
   PetscCall(PetscNew(created));
-  **created = (struct Experiment_){.kind = kind,
-                                   .plan = plan,
-                                   .grid = &plan->point[point].grid[grid],
-                                   .point = point,
-                                   .is_finest = grid >= plan->grids - 1,
-                                   .truncation = FAR_FIELD_EXACT,
-                                   .rank_bytes = problem->lattice ? FarFieldBytes(problem->lattice, problem->dipoles.kd) : 0};
+  **created =
+      (struct Experiment_){.kind = kind,
+                           .plan = plan,
+                           .grid = &plan->point[point].grid[grid],
+                           .point = point,
+                           .is_finest = grid >= plan->grids - 1,
+                           .truncation = FAR_FIELD_EXACT,
+                           .rank_bytes = problem->lattice ? FarFieldBytes(problem->lattice, problem->dipoles.kd) : 0};
   const PetscErrorCode code = kind->create(*created, problem);
   if (code) PetscCall(ExperimentDestroy(created));
   PetscFunctionReturn(code);
@@ -26,7 +27,8 @@ static PetscBool TMatrixIsQuicker(Experiment by_waves, const Problem *problem)
   const Plan *plan = by_waves->plan;
 
   if (plan->polarizability->follows_wave || plan->interaction->radiation_loss != 0) return PETSC_FALSE;
-  if (TMatrixAbsorptionError(plan, &plan->point[by_waves->point]) > plan->description->average_tolerance) return PETSC_FALSE;
+  if (TMatrixAbsorptionError(plan, &plan->point[by_waves->point]) > plan->description->average_tolerance)
+    return PETSC_FALSE;
   const int degree = TMatrixDegree(plan, problem, &(PetscReal){0});
   return degree <= MOST_CHOSEN_DEGREE && WAVES_A_MODE * ModeCount(degree) < by_waves->sources;
 }
@@ -42,7 +44,8 @@ PetscErrorCode ExperimentCreate(const Plan *plan, int point, int grid, const Pro
     method = saved->values[saved->position] == TMATRIX_TAG ? METHOD_TMATRIX : METHOD_WAVES;
   if (description->tmatrix || IsStored(description) || method == METHOD_TMATRIX)
     PetscFunctionReturn(Create(&ByTMatrix, plan, point, grid, problem, created));
-  PetscCall(Create(IsAveraged(description) ? &OrientationAverage : &OneOrientation, plan, point, grid, problem, created));
+  PetscCall(
+      Create(IsAveraged(description) ? &OrientationAverage : &OneOrientation, plan, point, grid, problem, created));
   if (!IsAveraged(description) || method == METHOD_WAVES || !TMatrixIsQuicker(*created, problem))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ExperimentDestroy(created));

@@ -31,7 +31,8 @@ size_t ResultArrayBytes(const Description *description)
 {
   const Counts counts = ArrayCounts(description);
   const size_t poses = ListsPoses(description) ? PoseCount(description) : 0;
-  return poses * sizeof(Pose) + (1 + poses) * counts.mueller * sizeof(Mueller) + counts.amplitude * sizeof(Amplitude) + counts.stokes * sizeof(Stokes);
+  return poses * sizeof(Pose) + (1 + poses) * counts.mueller * sizeof(Mueller) + counts.amplitude * sizeof(Amplitude) +
+         counts.stokes * sizeof(Stokes);
 }
 
 PetscErrorCode StockCreate(size_t count, Stock *stock)

@@ -50,7 +50,10 @@ typedef enum {
 
 PetscErrorCode StockCreate(size_t count, Stock *); /* of zeros, in place of what it held */
 
-static inline PhaseFunction PhaseOfStock(const Stock *stock) { return (PhaseFunction){(int)(stock->count / 16), (const Mueller *)stock->values}; }
+static inline PhaseFunction PhaseOfStock(const Stock *stock)
+{
+  return (PhaseFunction){(int)(stock->count / 16), (const Mueller *)stock->values};
+}
 
 /* Where there is a ladder, all but `on_grid`, `extrapolated`, `error` and the solver's figures belong to the finest
    grid. */

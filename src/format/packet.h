@@ -9,7 +9,7 @@ typedef struct {
   double *values;
   size_t length, room;
   PetscBool reading;
-  size_t position; /* of the reader */
+  size_t position;           /* of the reader */
   PetscBool is_first_format; /* it comes from a checkpoint of format 1, which lacks what was added later */
 } Packet;
 

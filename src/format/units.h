@@ -27,7 +27,8 @@ PetscErrorCode ParseTuple(const char *what, const char *text, QuantityParser, in
 /* Three complex numbers between commas. */
 PetscErrorCode ParsePhasor(const char *what, const char *text, Phasor);
 
-/* One value, a list a,b,c or a range first:last:count, which with :log has equal ratios. Free the values with PetscFree(). */
+/* One value, a list a,b,c or a range first:last:count, which with :log has equal ratios. Free the values with
+ * PetscFree(). */
 PetscErrorCode ParseSeries(const char *what, const char *text, QuantityParser, int *count, PetscReal **values);
 
 /* Finds a name, in any letter case, in a table of structures that each start with their name, and of which the last has

@@ -221,7 +221,8 @@ PetscErrorCode MaterialIndexAt(Material material, PetscReal wavelength, PetscRea
     const AxisIndex *source = &material->sources[axis % material->count];
     index[axis] = source->constant;
     if (source->table) PetscCall(TableIndex(source->table, wavelength, warnings, &index[axis]));
-    if (source->model) PetscCall(MicrowaveIndex(source->model, kelvin > 0 ? kelvin : source->temperature, wavelength, &index[axis]));
+    if (source->model)
+      PetscCall(MicrowaveIndex(source->model, kelvin > 0 ? kelvin : source->temperature, wavelength, &index[axis]));
     PetscCall(WarnOfGain(source, index[axis], warnings));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,11 +4,13 @@
 void ExtinctionMatrix(const Amplitude forward, PetscReal area, const PetscReal extinction[2], Mueller k)
 {
   const PetscScalar scale = 2 * PETSC_PI * area * I;
-  const PetscScalar hh = scale * forward[0], vv = scale * forward[1], vh = -scale * forward[2], hv = -scale * forward[3];
+  const PetscScalar hh = scale * forward[0], vv = scale * forward[1], vh = -scale * forward[2],
+                    hv = -scale * forward[3];
   const PetscReal mean = (extinction[0] + extinction[1]) / 2, k12 = (extinction[0] - extinction[1]) / 2;
   const PetscReal k13 = -cimag(vh + hv), k14 = creal(hv - vh);
   const PetscReal k23 = cimag(hv - vh), k24 = -creal(vh + hv), k34 = creal(hh - vv);
-  const Mueller matrix = {{mean, k12, k13, k14}, {k12, mean, k23, k24}, {k13, -k23, mean, k34}, {k14, -k24, -k34, mean}};
+  const Mueller matrix = {
+      {mean, k12, k13, k14}, {k12, mean, k23, k24}, {k13, -k23, mean, k34}, {k14, -k24, -k34, mean}};
 
   for (int i = 0; i < 4; i++)
     for (int j = 0; j < 4; j++) k[i][j] = matrix[i][j] + 0.0; /* which turns -0 into 0 */

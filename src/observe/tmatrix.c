@@ -143,9 +143,8 @@ PetscErrorCode TMatrixScattererDestroy(TMatrixScatterer *destroyed)
 static PetscErrorCode ExpandWave(const FramedWave *wave, Multipoles *point, PetscScalar modes[])
 {
   const Frame *beam = &wave->frame;
-  const Frame particle = {{beam->x[0], beam->y[0], beam->z[0]},
-                          {beam->x[1], beam->y[1], beam->z[1]},
-                          {beam->x[2], beam->y[2], beam->z[2]}};
+  const Frame particle = {
+      {beam->x[0], beam->y[0], beam->z[0]}, {beam->x[1], beam->y[1], beam->z[1]}, {beam->x[2], beam->y[2], beam->z[2]}};
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(point->coefficient, MultipoleCount(point->order)));
@@ -189,7 +188,8 @@ PetscErrorCode TMatrixScatter(TMatrixScatterer scatterer, int count, const Frame
     MultipolesOfModes(scattered, &scatterer->point);
     PetscCall(FarFieldCreateFrom(&scatterer->point, &waves[n].frame, scatterer->kd, &far[n]));
     const Radiated radiated = FarFieldRadiated(far[n]);
-    const PetscReal absorption = AbsorptionOf(scatterer, scatterer->incident + n * modes, scattered) / PetscSqr(scatterer->kd);
+    const PetscReal absorption =
+        AbsorptionOf(scatterer, scatterer->incident + n * modes, scattered) / PetscSqr(scatterer->kd);
     sections[n] = (CrossSections){absorption + radiated.power, absorption, radiated.power, radiated.backscatter,
                                   radiated.forward_momentum};
   }

@@ -144,7 +144,8 @@ static PetscErrorCode MatDestroy_Dipoles(Mat mat)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorCreate(Sectors sectors, const Dipoles *dipoles, const Wave *wave, const OperatorForm *form, Mat *mat)
+PetscErrorCode OperatorCreate(Sectors sectors, const Dipoles *dipoles, const Wave *wave, const OperatorForm *form,
+                              Mat *mat)
 {
   Response response = sectors->sites->response;
   Operator *op;

@@ -41,17 +41,20 @@ PetscReal TMatrixAbsorptionError(const Plan *plan, const PointPlan *point)
 
   for (int material = 0; material < plan->description->materials; material++)
     for (int a = 0; a < 3; a++) {
-      const PetscScalar chi = (PetscReal)point->finest->material_sites[material] * Susceptibility(point->index[material][a] / point->medium);
+      const PetscScalar chi = (PetscReal)point->finest->material_sites[material] *
+                              Susceptibility(point->index[material][a] / point->medium);
       loss += fabs(cimag(chi)), strength += cabs(chi);
     }
-  return loss > 0 && plan->description->average != AVERAGE_RANDOM ? BALANCE_NOISE * plan->tolerance * strength / loss : 0;
+  return loss > 0 && plan->description->average != AVERAGE_RANDOM ? BALANCE_NOISE * plan->tolerance * strength / loss
+                                                                  : 0;
 }
 
 static PetscErrorCode AdvisePoint(Plan *plan, int number, ExpectedError *expected, Warnings *warnings)
 {
   const PointPlan *point = &plan->point[number];
   const GridPlan *grid = point->finest;
-  const Incident incident = {plan->description->beam, plan->description->wave, grid->kd, .voxel_size = grid->voxel_size};
+  const Incident incident = {plan->description->beam, plan->description->wave, grid->kd,
+                             .voxel_size = grid->voxel_size};
   const Optics optics = PlanOptics(plan, point);
   Problem problem;
 
@@ -89,10 +92,11 @@ PetscErrorCode PlanAdvise(Plan *plan, Warnings *warnings)
                           "at %g um the host absorbs %.2g%% of the light near the particle, which is left out: only "
                           "the real part of its index counts",
                           loss.wavelength, 100 * loss.value));
-  if (noise.value > NOTICEABLE_NOISE && (plan->description->tmatrix || plan->description->average_method == METHOD_TMATRIX))
-    PetscCall(WarningsAdd(warnings,
-                          "at %g um the absorption is so faint that a T-matrix may give it %.2g%% off: use -ksp_rtol %.0e",
-                          noise.wavelength, 100 * noise.value, 0.1 * plan->tolerance * NOTICEABLE_NOISE / noise.value));
+  if (noise.value > NOTICEABLE_NOISE &&
+      (plan->description->tmatrix || plan->description->average_method == METHOD_TMATRIX))
+    PetscCall(WarningsAdd(
+        warnings, "at %g um the absorption is so faint that a T-matrix may give it %.2g%% off: use -ksp_rtol %.0e",
+        noise.wavelength, 100 * noise.value, 0.1 * plan->tolerance * NOTICEABLE_NOISE / noise.value));
   if (plan->description->exports & EXPORT_ARTS && plan->description->density == 0)
     PetscCall(WarningsAdd(warnings, "without -density, the mass in the metadata for ARTS is not a number"));
   PetscCall(WarnOfBareWavelength(plan, warnings));

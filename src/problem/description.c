@@ -67,8 +67,8 @@ static PetscErrorCode MakeElevations(Description *description)
   PetscReal *direction = description->direction;
 
   PetscFunctionBegin;
-  Require((PetscReal)elevation->count * description->canting_width.count <= MOST_POSES && elevation->count <= MOST_POSES &&
-              description->canting_width.count <= MOST_POSES,
+  Require((PetscReal)elevation->count * description->canting_width.count <= MOST_POSES &&
+              elevation->count <= MOST_POSES && description->canting_width.count <= MOST_POSES,
           "there are more elevations and canting widths than the limit of %d pairs", MOST_POSES);
   if (elevation->count) {
     const PetscScalar rising = UnitPhasor(elevation->values[0]);
@@ -248,8 +248,9 @@ PetscErrorCode DescriptionCreate(MPI_Comm comm, const Arguments *arguments, cons
 
 PetscErrorCode DescriptionDestroy(Description *description)
 {
-  Series *series[] = {&description->wavelength, &description->eq_radius, &description->voxel_size,
-                      &description->theta,      &description->phi,       &description->material_axes, &description->elevation, &description->canting_width, &description->temperature};
+  Series *series[] = {&description->wavelength, &description->eq_radius,     &description->voxel_size,
+                      &description->theta,      &description->phi,           &description->material_axes,
+                      &description->elevation,  &description->canting_width, &description->temperature};
 
   PetscFunctionBegin;
   if (description->owns_particle) PetscCall(ParticleDestroy(&description->particle));

@@ -131,4 +131,7 @@ static inline int ConditionCount(const Description *description)
 }
 
 /* Whether each point has many sources, which groups of ranks can share. */
-static inline PetscBool HasBatches(const Description *description) { return IsAveraged(description) || description->tmatrix; }
+static inline PetscBool HasBatches(const Description *description)
+{
+  return IsAveraged(description) || description->tmatrix;
+}

@@ -34,7 +34,11 @@ static PetscReal Power(const PetscReal p[], const PetscReal ends[2], PetscReal r
 
 /* The first of two parameters is a length. */
 static const Kind Kinds[] = {
-    {"lognormal", "R,S[,N]: median radius, geometric standard deviation, and particles in a m^3 (default 1)", 2, {0, 1}, Lognormal},
+    {"lognormal",
+     "R,S[,N]: median radius, geometric standard deviation, and particles in a m^3 (default 1)",
+     2,
+     {0, 1},
+     Lognormal},
     {"gamma", "R,MU[,N]: in proportion to r^MU exp(-r / R)", 2, {0, -1}, Gamma},
     {"power", "P[,N]: in proportion to r^-P, between the ends of the sweep", 1, {-50}, Power},
     {0},
@@ -73,26 +77,27 @@ enum { RADIUS, DIAMETER, NUMBER };
 static const ColumnKind Columns[] = {{"r radius a", UNIT_LENGTH, PARTS_NONE},
                                      {"d diameter", UNIT_LENGTH, PARTS_NONE},
                                      {"n number concentration", NO_DIMENSION, PARTS_NONE}};
-static const Vocabulary Sizes = {LENGTH_OF(Columns), Columns, .is_geometry = PETSC_TRUE};
+static const Vocabulary Sizes = {LENGTH_OF(Columns), Columns, .is_geometry = PETSC_FALSE};
 
 /* Gives the radius, in um, that 1 in the first column stands for. Any words must be plain labels, since a table of
    dN/dlog r or of another unit looks the same. */
 static PetscErrorCode HonourHeader(const char *path, const Rows *rows, Warnings *warnings, PetscReal *scale)
 {
-  const Unit *unit = NULL;
   Header header;
 
   PetscFunctionBegin;
   HeaderRead(rows, &Sizes, &header);
   const Column *size = &header.columns[0], *number = &header.columns[1];
   const PetscBool plain = header.line && header.count == 2 && (size->kind == RADIUS || size->kind == DIAMETER) &&
-                          number->kind == NUMBER && !size->tagged && !number->tagged && !number->unclear &&
-                          !number->unit && !size->less_one && !number->less_one;
-  Require(plain || !rows->above_count,
-          "%s: label its columns as in 'radius (mm), n' or 'diameter (um), n', where n is the particles in a cubic metre "
-          "for each unit of the first column", path);
-  PetscCall(HeaderLengthUnit(path, &header, &Sizes, warnings, &unit));
-  *scale = (unit ? UnitConvert(unit, 1) : 1) * (plain && size->kind == DIAMETER ? 0.5 : 1);
+                          number->kind == NUMBER && !size->tagged && !number->tagged && !size->unclear &&
+                          !number->unclear && !number->unit && !size->less_one && !number->less_one;
+  Require(
+      plain || !rows->above_count,
+      "%s: label its columns as in 'radius (mm), n' or 'diameter (um), n', where n is the particles in a cubic metre "
+      "for each unit of the first column",
+      path);
+  PetscCall(HeaderWarnOfOtherUnit(path, &header, size->unit, !size->unit, warnings));
+  *scale = (size->unit ? UnitConvert(size->unit, 1) : 1) * (size->kind == DIAMETER ? 0.5 : 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -107,11 +112,12 @@ static PetscErrorCode ReadTable(MPI_Comm comm, const char *path, Warnings *warni
   for (GlobalIndex n = 0; n < rows->count; n++) {
     PetscReal *row = rows->values + 2 * n;
     row[0] *= scale, row[1] /= scale;
-    Require(row[0] >= 0 && row[1] >= 0 && (!n || row[0] > row[-2]), AT_LINE "sizes must rise, and nothing be negative", path,
-            rows->lines[n]);
+    Require(row[0] >= 0 && row[1] >= 0 && (!n || row[0] > row[-2]), AT_LINE "sizes must rise, and nothing be negative",
+            path, rows->lines[n]);
     if (n) distribution->number += (row[0] - row[-2]) * (row[1] + row[-1]) / 2;
   }
-  Require(distribution->number > 0 && isfinite(distribution->number), "%s needs two or more rows, and some particles", path);
+  Require(distribution->number > 0 && isfinite(distribution->number), "%s needs two or more rows, and some particles",
+          path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -119,7 +125,8 @@ static PetscErrorCode ReadTable(MPI_Comm comm, const char *path, Warnings *warni
 PetscErrorCode DistributionCreate(MPI_Comm comm, const char *text, Warnings *warnings, Distribution *distribution)
 {
   const size_t letters = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
-  return letters && text[letters] == ':' ? ParseFormula(text, distribution) : ReadTable(comm, text, warnings, distribution);
+  return letters && text[letters] == ':' ? ParseFormula(text, distribution)
+                                         : ReadTable(comm, text, warnings, distribution);
 }
 
 PetscErrorCode DistributionClear(Distribution *distribution) { return RowsClear(&distribution->table); }

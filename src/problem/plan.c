@@ -26,7 +26,8 @@ static PetscErrorCode LookUpIndices(const Description *description, Warnings *wa
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(description->materials, &point->index));
   for (int material = 0; material < description->materials; material++)
-    PetscCall(MaterialIndexAt(description->material[material], point->wavelength, point->temperature, warnings, point->index[material]));
+    PetscCall(MaterialIndexAt(description->material[material], point->wavelength, point->temperature, warnings,
+                              point->index[material]));
   PetscCall(MaterialIndexAt(description->medium, point->wavelength, point->temperature, warnings, host));
   Require(host[0] == host[1] && host[0] == host[2], "-medium %s is anisotropic, which a host cannot be",
           description->medium_text);
@@ -130,8 +131,9 @@ PetscErrorCode PlanCreate(const Description *description, Solver solver, PetscBo
   Require(description->accuracy == 0 || description->accuracy >= ACCURACY_MARGIN * plan->tolerance,
           "-accuracy %g needs a tighter solve than -ksp_rtol %g: give %g or less", description->accuracy,
           plan->tolerance, description->accuracy / ACCURACY_MARGIN);
-  Require((double)wavelengths * temperatures * sizes <= MOST_POINTS, "%.0f points are too many for one run: the limit is %d",
-          (double)wavelengths * temperatures * sizes, MOST_POINTS);
+  Require((double)wavelengths * temperatures * sizes <= MOST_POINTS,
+          "%.0f points are too many for one run: the limit is %d", (double)wavelengths * temperatures * sizes,
+          MOST_POINTS);
   if (plan->fitted) PetscCall(FeaturesOfParticle(description->particle, &plan->features));
   PetscCall(PetscCalloc1(wavelengths * temperatures * sizes, &plan->point));
   plan->points = wavelengths * temperatures * sizes;

@@ -1,5 +1,5 @@
-/* The points of a run, and the lattices and dipoles of each. A point is one wavelength, temperature and size; wavelengths
-   run fastest, and sizes slowest. Nothing here is collective, and all ranks come to the same plan. */
+/* The points of a run, and the lattices and dipoles of each. A point is one wavelength, temperature and size;
+   wavelengths run fastest, and sizes slowest. Nothing here is collective, and all ranks come to the same plan. */
 #pragma once
 
 #include "boundary/defaults.h"

@@ -57,7 +57,8 @@ PetscErrorCode CheckStoredStandsAlone(const Description *description)
 {
   static const char *const usable =
       "-tmatrix_file -eq_radius -direction -orientation -polarization -average -canting_width -elevation -average_rtol "
-      "-average_order -output -ntheta -phi -amplitude -radar -radar_k2 -multipoles -export -density -dry_run -time_limit "
+      "-average_order -output -ntheta -phi -amplitude -radar -radar_k2 -multipoles -export -density -dry_run "
+      "-time_limit "
       "-checkpoint_interval -groups -log_view";
   const Arguments *arguments = description->arguments;
 
@@ -65,7 +66,8 @@ PetscErrorCode CheckStoredStandsAlone(const Description *description)
   for (const Argument *given = arguments->items; given < arguments->items + arguments->count; given++)
     Require(!OptionPlaceholder(given->name) || TextIsOneOf(given->name, strlen(given->name), usable) ||
                 !OptionIsOn(arguments, given->name),
-            "%s%s has no effect with -tmatrix_file, which stands for the particle and its solution", given->name, given->origin);
+            "%s%s has no effect with -tmatrix_file, which stands for the particle and its solution", given->name,
+            given->origin);
   Require(!description->presets->particle, "a particle that was set has no effect with -tmatrix_file");
   Require(description->eq_radius.count <= 1, "-eq_radius takes one value with -tmatrix_file, which it cannot scale");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -121,7 +123,8 @@ const char *NeedsBuiltInMaterial(const Description *description)
 {
   for (int i = 0; i < description->materials; i++)
     if (MaterialHasTemperature(description->material[i])) return NULL;
-  return MaterialHasTemperature(description->medium) || (description->exports & EXPORT_ARTS && description->temperature.count == 1)
+  return MaterialHasTemperature(description->medium) ||
+                 (description->exports & EXPORT_ARTS && description->temperature.count == 1)
              ? NULL
              : "has no effect, since no material is the built-in ice or water (a file of such a name wins)";
 }
@@ -160,7 +163,8 @@ const char *NeedsBothPlaneWaves(const Description *description)
 
 const char *NeedsWidthToCant(const Description *description)
 {
-  return description->average == AVERAGE_CANTED && !description->canting_width.count ? "canted needs -canting_width" : NULL;
+  return description->average == AVERAGE_CANTED && !description->canting_width.count ? "canted needs -canting_width"
+                                                                                     : NULL;
 }
 
 const char *NeedsCanting(const Description *description)
@@ -213,8 +217,11 @@ static PetscBool HasRepeats(const Series *series)
 const char *NeedsSweepOfSizes(const Description *description)
 {
   const Series *sizes = SweptSize(description);
-  const PetscBool scales = sizes == &description->eq_radius || (ParticleIsVoxelList(description->particle) && !description->eq_radius.count);
-  return scales && sizes->count >= 3 && !HasRepeats(sizes) ? NULL : "needs a sweep of three or more different sizes, by -eq_radius";
+  const PetscBool scales =
+      sizes == &description->eq_radius || (ParticleIsVoxelList(description->particle) && !description->eq_radius.count);
+  return scales && sizes->count >= 3 && !HasRepeats(sizes)
+             ? NULL
+             : "needs a sweep of three or more different sizes, by -eq_radius";
 }
 
 const char *NeedsAverageToExport(const Description *description)
@@ -231,5 +238,7 @@ const char *NeedsAverageToExport(const Description *description)
   if (IsStored(description) && !description->eq_radius.count && isnan(description->stored.eq_radius))
     return "radmc needs the particle's volume: give -eq_radius";
   if (description->temperature.count > 1) return "radmc takes one -temperature";
-  return SweptSize(description)->count > 1 && !description->size_distribution ? "radmc takes one size, or -size_distribution" : NULL;
+  return SweptSize(description)->count > 1 && !description->size_distribution
+             ? "radmc takes one size, or -size_distribution"
+             : NULL;
 }

@@ -46,8 +46,8 @@ PetscErrorCode StoredClear(Stored *stored) { return PetscFree3(stored->wavelengt
 static PetscBool ReadWords(const Reading *reading, const char *name, const char *attribute, int count, Word words[])
 {
   const hid_t file = reading->reader.file;
-  const hid_t object = attribute ? H5Aopen_by_name(file, name, attribute, H5P_DEFAULT, H5P_DEFAULT)
-                                 : H5Dopen2(file, name, H5P_DEFAULT);
+  const hid_t object =
+      attribute ? H5Aopen_by_name(file, name, attribute, H5P_DEFAULT, H5P_DEFAULT) : H5Dopen2(file, name, H5P_DEFAULT);
   const hid_t stored = attribute ? H5Aget_type(object) : H5Dget_type(object), type = H5Tcopy(stored);
   const PetscBool variable = H5Tis_variable_str(stored) > 0;
   static char *pointers[MOST_MODES];
@@ -56,10 +56,12 @@ static PetscBool ReadWords(const Reading *reading, const char *name, const char 
   if (H5Tget_class(stored) != H5T_STRING ||
       H5Sget_simple_extent_npoints(attribute ? H5Aget_space(object) : H5Dget_space(object)) != count)
     return PETSC_FALSE;
-  if (!variable && (H5Tset_size(type, sizeof(Word)) < 0 || H5Tset_strpad(type, H5T_STR_NULLTERM) < 0)) return PETSC_FALSE;
+  if (!variable && (H5Tset_size(type, sizeof(Word)) < 0 || H5Tset_strpad(type, H5T_STR_NULLTERM) < 0))
+    return PETSC_FALSE;
   if ((attribute ? H5Aread(object, type, to) : H5Dread(object, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, to)) < 0)
     return PETSC_FALSE;
-  for (int n = 0; n < count && variable; n++) (void)snprintf(words[n], sizeof(Word), "%s", pointers[n] ? pointers[n] : "");
+  for (int n = 0; n < count && variable; n++)
+    (void)snprintf(words[n], sizeof(Word), "%s", pointers[n] ? pointers[n] : "");
   return PETSC_TRUE;
 }
 
@@ -89,9 +91,9 @@ static PetscReal BaseOf(const char *text, PetscBool inverse, PetscBool is_time)
   static const struct {
     const char *name;
     PetscReal size;
-  } prefixes[] = {{"a", 1e-18}, {"f", 1e-15}, {"p", 1e-12}, {"n", 1e-9}, {"u", 1e-6}, {"\xc2\xb5", 1e-6}, {"m", 1e-3},
-                  {"c", 1e-2},  {"d", 1e-1},  {"", 1},      {"k", 1e3},  {"M", 1e6},  {"G", 1e9},         {"T", 1e12},
-                  {"P", 1e15}};
+  } prefixes[] = {{"a", 1e-18},       {"f", 1e-15}, {"p", 1e-12}, {"n", 1e-9}, {"u", 1e-6},
+                  {"\xc2\xb5", 1e-6}, {"m", 1e-3},  {"c", 1e-2},  {"d", 1e-1}, {"", 1},
+                  {"k", 1e3},         {"M", 1e6},   {"G", 1e9},   {"T", 1e12}, {"P", 1e15}};
 
   for (int i = 0; i < LENGTH_OF(prefixes); i++) {
     const char *prefix = prefixes[i].name;
@@ -107,8 +109,11 @@ static PetscErrorCode ReadWavelengths(Reading *reading, PetscScalar values[])
   static const struct {
     const char *name;
     PetscBool inverse, is_time, angular;
-  } kinds[] = {{"vacuum_wavelength", 0, 0, 0}, {"vacuum_wavenumber", 1, 0, 0}, {"angular_vacuum_wavenumber", 1, 0, 1},
-               {"frequency", 1, 1, 0},         {"angular_frequency", 1, 1, 1}};
+  } kinds[] = {{"vacuum_wavelength", 0, 0, 0},
+               {"vacuum_wavenumber", 1, 0, 0},
+               {"angular_vacuum_wavenumber", 1, 0, 1},
+               {"frequency", 1, 1, 0},
+               {"angular_frequency", 1, 1, 1}};
   PetscBool found = PETSC_FALSE;
   Word unit;
 
@@ -151,7 +156,8 @@ static PetscErrorCode ReadHost(Reading *reading, PetscScalar values[])
   PetscCall(RequireAll(reading, "embedding/chirality_parameter", 0, values));
   PetscCall(ReadForEach(reading, "embedding/relative_permittivity", values, &is_permittivity));
   if (!is_permittivity) PetscCall(ReadForEach(reading, "embedding/refractive_index", values, &is_index));
-  Require(is_permittivity || is_index, "%s: its embedding has no relative_permittivity or refractive_index", reading->path);
+  Require(is_permittivity || is_index, "%s: its embedding has no relative_permittivity or refractive_index",
+          reading->path);
   for (int n = 0; n < reading->stored->count; n++) {
     Require(cimag(values[n]) == 0 && creal(values[n]) > 0 && isnormal(creal(values[n])),
             "%s: its embedding absorbs or is opaque, and sundog takes no such host", reading->path);
@@ -183,8 +189,8 @@ static PetscErrorCode ReadModes(Reading *reading, const char *side, int count, F
   PetscFunctionBegin;
   for (int i = 0; i < 2; i++) {
     const Phrase name = ModeList(reading, i ? "m" : "l", side);
-    const PetscBool fits = ArchiveFind(&reading->reader, name.text, &shape) && shape.axes == 1 && shape.size[0] == count &&
-                           shape.element == ELEMENT_REAL;
+    const PetscBool fits = ArchiveFind(&reading->reader, name.text, &shape) && shape.axes == 1 &&
+                           shape.size[0] == count && shape.element == ELEMENT_REAL;
     if (fits) ArchiveRead(&reading->reader, name.text, shape, 0, numbers[i]);
     Require(fits && !reading->reader.failed, "%s: %s must list %d numbers", reading->path, name.text, count);
   }
@@ -222,7 +228,8 @@ static PetscErrorCode ReadMatrix(Reading *reading, ArrayShape shape, int number,
     for (const FileMode *column = modes[1]; column < modes[1] + columns; column++, values++) {
       Require(cabs(*values) < 1e6, "%s: its tmatrix has entries that are not finite, or absurdly large", reading->path);
       for (int i = 0; i < 4; i++)
-        entries[(column->electric + i / 2) * size + row->electric + i % 2] += column->part[i / 2] * row->part[i % 2] * *values;
+        entries[(column->electric + i / 2) * size + row->electric + i % 2] +=
+            column->part[i / 2] * row->part[i % 2] * *values;
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -257,13 +264,14 @@ static PetscErrorCode ReadFile(void *context)
               (shape.axes == 2 || shape.axes == 3),
           "%s has no complex dataset tmatrix of 2 or 3 axes", reading->path);
   const GlobalIndex count = shape.axes == 3 ? shape.size[0] : 1, *sides = shape.size + shape.axes - 2;
-  Require(count >= 1 && count <= 1000000 && sides[0] >= 1 && sides[1] >= 1 && PetscMax(sides[0], sides[1]) <= MOST_MODES,
+  Require(count >= 1 && count <= 1000000 && sides[0] >= 1 && sides[1] >= 1 &&
+              PetscMax(sides[0], sides[1]) <= MOST_MODES,
           "%s: its tmatrix is empty, or has over %d modes or a million matrices", reading->path, MOST_MODES);
   stored->count = (int)count;
   PetscCall(ReadModes(reading, "scattered", (int)sides[0], scattered));
   PetscCall(ReadModes(reading, "incident", (int)sides[1], incident));
-  Require((PetscReal)AllEntries(stored) * sizeof(PetscScalar) <= MOST_BYTES, "%s: its matrices are over the limit of %g GB",
-          reading->path, 1e-9 * MOST_BYTES);
+  Require((PetscReal)AllEntries(stored) * sizeof(PetscScalar) <= MOST_BYTES,
+          "%s: its matrices are over the limit of %g GB", reading->path, 1e-9 * MOST_BYTES);
   PetscCall(Allocate(stored));
   PetscCall(PetscCalloc1(PetscMax(count, sides[0] * sides[1]), &values));
   PetscCall(ReadWavelengths(reading, values));

@@ -1,4 +1,5 @@
-/* T-matrices from a file in the common format, tmat.h5. They stand for the particle, its materials and the wavelengths. */
+/* T-matrices from a file in the common format, tmat.h5. They stand for the particle, its materials and the wavelengths.
+ */
 #pragma once
 
 #include "observe/tmatrix.h"

@@ -193,27 +193,39 @@ static PetscErrorCode ReadAngles(const char *name, const char *text, PetscReal l
   PetscFunctionBegin;
   PetscCall(ReadNumbers(name, text, series));
   for (int i = 0; i < series->count; i++)
-    Require(series->values[i] >= least && series->values[i] <= most, "%s takes degrees from %g to %g, not '%s'", name, least,
-            most, text);
+    Require(series->values[i] >= least && series->values[i] <= most, "%s takes degrees from %g to %g, not '%s'", name,
+            least, most, text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReadElevations(const char *name, const char *text, void *series) { return ReadAngles(name, text, -90, 90, series); }
-PetscErrorCode ReadWidths(const char *name, const char *text, void *series) { return ReadAngles(name, text, 0, 1e6, series); }
+PetscErrorCode ReadElevations(const char *name, const char *text, void *series)
+{
+  return ReadAngles(name, text, -90, 90, series);
+}
+PetscErrorCode ReadWidths(const char *name, const char *text, void *series)
+{
+  return ReadAngles(name, text, 0, 1e6, series);
+}
 
 static PetscErrorCode ReadCountUpTo(const char *name, const char *text, int most, int *integer)
 {
   GlobalIndex value;
 
   PetscFunctionBegin;
-  Require(TextToInteger(text, &value) && value >= 1 && value <= most, "%s takes a whole number from 1 to %d, not '%s'", name,
-          most, text);
+  Require(TextToInteger(text, &value) && value >= 1 && value <= most, "%s takes a whole number from 1 to %d, not '%s'",
+          name, most, text);
   *integer = (int)value;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReadCount(const char *name, const char *text, void *integer) { return ReadCountUpTo(name, text, INT_MAX, integer); }
-PetscErrorCode ReadDegree(const char *name, const char *text, void *integer) { return ReadCountUpTo(name, text, LARGEST_DEGREE, integer); }
+PetscErrorCode ReadCount(const char *name, const char *text, void *integer)
+{
+  return ReadCountUpTo(name, text, INT_MAX, integer);
+}
+PetscErrorCode ReadDegree(const char *name, const char *text, void *integer)
+{
+  return ReadCountUpTo(name, text, LARGEST_DEGREE, integer);
+}
 
 PetscErrorCode ReadMultipoles(const char *name, const char *text, void *integer)
 {
@@ -227,7 +239,8 @@ PetscErrorCode ReadDensity(const char *name, const char *text, void *real)
   const PetscBool in_grams = TextIsOneOf(unit, strlen(unit), "g/cm3 g/cm^3 g/cc");
 
   PetscFunctionBegin;
-  Require(in_grams || TextIsOneOf(unit, strlen(unit), "kg/m3 kg/m^3"), "%s: '%s' is not a density such as 917kg/m3 or 3.5g/cm3", name, text);
+  Require(in_grams || TextIsOneOf(unit, strlen(unit), "kg/m3 kg/m^3"),
+          "%s: '%s' is not a density such as 917kg/m3 or 3.5g/cm3", name, text);
   if (in_grams) *value *= 1000;
   Require(*value > 0 && isfinite(*value), "%s must be positive, not '%s'", name, text);
   PetscFunctionReturn(PETSC_SUCCESS);

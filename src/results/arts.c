@@ -24,8 +24,14 @@ static int PointOf(const ArtsElement *element, int number)
   return (element->size * element->temperatures + temperature) * element->frequencies + wavelength;
 }
 
-static const Result *ResultOf(const ArtsElement *element, int number) { return &element->record->outcome->result[PointOf(element, number)]; }
-static const PointPlan *PlanOf(const ArtsElement *element, int number) { return &element->record->plan->point[PointOf(element, number)]; }
+static const Result *ResultOf(const ArtsElement *element, int number)
+{
+  return &element->record->outcome->result[PointOf(element, number)];
+}
+static const PointPlan *PlanOf(const ArtsElement *element, int number)
+{
+  return &element->record->plan->point[PointOf(element, number)];
+}
 static int PointCount(const ArtsElement *element) { return element->frequencies * element->temperatures; }
 
 /* Its strings have no escapes. */
@@ -52,7 +58,8 @@ static void WriteGrids(const ArtsElement *element, int zeniths, int azimuths)
     (void)fprintf(stream, "%.15g\n", SPEED_OF_LIGHT / PlanOf(element, f * element->temperatures)->wavelength);
   (void)fprintf(stream, "</Vector>\n<Vector nelem=\"%d\">\n", element->temperatures);
   for (int t = 0; t < element->temperatures; t++)
-    (void)fprintf(stream, "%.15g\n", PlanOf(element, t)->temperature > 0 ? PlanOf(element, t)->temperature : ZERO_CELSIUS);
+    (void)fprintf(stream, "%.15g\n",
+                  PlanOf(element, t)->temperature > 0 ? PlanOf(element, t)->temperature : ZERO_CELSIUS);
   (void)fputs("</Vector>\n", stream);
   WriteSteps(stream, zeniths);
   WriteSteps(stream, azimuths);
@@ -61,7 +68,8 @@ static void WriteGrids(const ArtsElement *element, int zeniths, int azimuths)
 static void OpenPhase(const ArtsElement *element, int scattered, int azimuths, int incident, int columns)
 {
   (void)fprintf(element->stream,
-                "<Tensor7 nlibraries=\"%d\" nvitrines=\"%d\" nshelves=\"%d\" nbooks=\"%d\" npages=\"%d\" nrows=\"1\" ncols=\"%d\">\n",
+                "<Tensor7 nlibraries=\"%d\" nvitrines=\"%d\" nshelves=\"%d\" nbooks=\"%d\" npages=\"%d\" nrows=\"1\" "
+                "ncols=\"%d\">\n",
                 element->frequencies, element->temperatures, scattered, azimuths, incident, columns);
 }
 
@@ -78,7 +86,8 @@ static PetscErrorCode WriteTotallyRandom(const ArtsElement *element)
 
   PetscFunctionBegin;
   for (int n = 0; n < PointCount(element); n++)
-    PetscCall(StepsForNormalization(PhaseOfStock(&ResultOf(element, n)->stock[STOCK_PHASE]), TRAPEZOID_IN_ANGLE, NORMALIZATION, &steps));
+    PetscCall(StepsForNormalization(PhaseOfStock(&ResultOf(element, n)->stock[STOCK_PHASE]), TRAPEZOID_IN_ANGLE,
+                                    NORMALIZATION, &steps));
   WriteGrids(element, steps + 1, 0);
   OpenPhase(element, steps + 1, 1, 1, 6);
   for (int n = 0; n < PointCount(element); n++) {
@@ -102,7 +111,8 @@ static void WriteRows(FILE *stream, size_t rows, int columns, const PetscReal va
 {
   for (size_t row = 0; row < rows; row++)
     for (int column = 0; column < columns; column++, values++)
-      (void)fprintf(stream, "%.7g%c", SQUARE_METRES * (column ? *values : fmax(*values, 0)) + 0.0, column + 1 < columns ? ' ' : '\n');
+      (void)fprintf(stream, "%.7g%c", SQUARE_METRES * (column ? *values : fmax(*values, 0)) + 0.0,
+                    column + 1 < columns ? ' ' : '\n');
 }
 
 static ZenithTable TableOf(const ArtsElement *element, int number)
@@ -122,10 +132,12 @@ static void WriteAzimuthallyRandom(const ArtsElement *element)
     WriteRows(stream, (size_t)points * points * points, 16, (const PetscReal *)TableOf(element, n).phase);
   (void)fputs("</Tensor7>\n", stream);
   OpenByIncidence(element, points, 3);
-  for (int n = 0; n < PointCount(element); n++) WriteRows(stream, points, 3, (const PetscReal *)TableOf(element, n).extinction);
+  for (int n = 0; n < PointCount(element); n++)
+    WriteRows(stream, points, 3, (const PetscReal *)TableOf(element, n).extinction);
   (void)fputs("</Tensor5>\n", stream);
   OpenByIncidence(element, points, 2);
-  for (int n = 0; n < PointCount(element); n++) WriteRows(stream, points, 2, (const PetscReal *)TableOf(element, n).absorption);
+  for (int n = 0; n < PointCount(element); n++)
+    WriteRows(stream, points, 2, (const PetscReal *)TableOf(element, n).absorption);
   (void)fputs("</Tensor5>\n", stream);
 }
 
@@ -137,13 +149,17 @@ static void OpenFile(FILE *stream, const Record *record, const char *type)
   if (SizeCount(record) > 1) (void)fprintf(stream, "<Array type=\"%s\" nelem=\"%d\">\n", type, SizeCount(record));
 }
 
-static void CloseFile(FILE *stream, const Record *record) { (void)fputs(SizeCount(record) > 1 ? "</Array>\n</arts>\n" : "</arts>\n", stream); }
+static void CloseFile(FILE *stream, const Record *record)
+{
+  (void)fputs(SizeCount(record) > 1 ? "</Array>\n</arts>\n" : "</arts>\n", stream);
+}
 
 static Phrase Caption(const Record *record)
 {
   const Description *description = record->description;
   Phrase caption = PhraseOf("%.400s", record->particle);
-  if (description->average == AVERAGE_CANTED) PhraseAppend(&caption, ", canted by %g degrees", description->canting_width.values[0]);
+  if (description->average == AVERAGE_CANTED)
+    PhraseAppend(&caption, ", canted by %g degrees", description->canting_width.values[0]);
   return caption;
 }
 
@@ -151,7 +167,8 @@ PetscErrorCode WriteArts(FILE *stream, const Record *record)
 {
   const Description *description = record->description;
   const PetscBool random = description->average == AVERAGE_RANDOM;
-  ArtsElement element = {stream, record, description->wavelength.count, .temperatures = PetscMax(description->temperature.count, 1)};
+  ArtsElement element = {stream, record, description->wavelength.count,
+                         .temperatures = PetscMax(description->temperature.count, 1)};
 
   PetscFunctionBegin;
   PetscCall(RisingOrder(&description->wavelength, &element.by_wavelength));
@@ -185,8 +202,8 @@ PetscErrorCode WriteArtsMetadata(FILE *stream, const Record *record)
   OpenFile(stream, record, "ScatteringMetaData");
   for (int size = 0; size < SizeCount(record); size++) {
     const PetscReal radius = record->plan->point[size * ConditionCount(description)].finest->eq_radius;
-    const PetscReal numbers[] = {MassOf(description, 4 * PETSC_PI / 3 * pow(radius, 3)), 1e-6 * enclosing * radius, 2e-6 * radius,
-                                 1e-6 * shadow * radius};
+    const PetscReal numbers[] = {MassOf(description, 4 * PETSC_PI / 3 * pow(radius, 3)), 1e-6 * enclosing * radius,
+                                 2e-6 * radius, 1e-6 * shadow * radius};
     (void)fputs("<ScatteringMetaData version=\"3\">\n", stream);
     WriteString(stream, Caption(record).text);
     WriteString(stream, PhraseOf("sundog %s, discrete dipole approximation", record->version).text);

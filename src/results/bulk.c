@@ -1,9 +1,10 @@
 #include "results/bulk.h"
 
-#define NOTICEABLE_CUT 0.01   /* of a cross section, outside the sweep */
-#define NOTICEABLE_CHANGE 0.1 /* when every other size is left out; the error is then about a quarter of that, or less */
-#define EVEN 1e-3             /* steps that differ by less are equal */
-#define TAIL_STEP 0.01        /* in the logarithm of the radius */
+#define NOTICEABLE_CUT 0.01 /* of a cross section, outside the sweep */
+#define NOTICEABLE_CHANGE                                                                                              \
+  0.1                  /* when every other size is left out; the error is then about a quarter of that, or less */
+#define EVEN 1e-3      /* steps that differ by less are equal */
+#define TAIL_STEP 0.01 /* in the logarithm of the radius */
 
 enum { TAIL_STEPS = 2000 };
 
@@ -13,7 +14,10 @@ typedef struct {
   PetscReal weight;
 } Size;
 
-static int ByRadius(const void *a, const void *b) { return PetscSign(((const Size *)a)->radius - ((const Size *)b)->radius); }
+static int ByRadius(const void *a, const void *b)
+{
+  return PetscSign(((const Size *)a)->radius - ((const Size *)b)->radius);
+}
 
 static PetscReal Step(const Size sizes[], int from, int to, PetscBool logarithmic)
 {
@@ -24,7 +28,8 @@ static PetscReal Unevenness(int count, const Size sizes[], PetscBool logarithmic
 {
   PetscReal worst = 0;
   for (int i = 1; i < count; i++)
-    worst = fmax(worst, fabs(Step(sizes, i - 1, i, logarithmic) * (count - 1) / Step(sizes, 0, count - 1, logarithmic) - 1));
+    worst = fmax(worst,
+                 fabs(Step(sizes, i - 1, i, logarithmic) * (count - 1) / Step(sizes, 0, count - 1, logarithmic) - 1));
   return worst;
 }
 
@@ -40,7 +45,8 @@ static void Weigh(const Distribution *distribution, int count, Size sizes[])
   for (int i = 0; i < count; i++) {
     const int from_end = PetscMin(i, count - 1 - i);
     const PetscReal width = Step(sizes, PetscMax(i - 1, 0), PetscMin(i + 1, count - 1), logarithmic) / 2;
-    sizes[i].weight = DistributionDensity(distribution, ends, sizes[i].radius) * width * (logarithmic ? sizes[i].radius : 1) *
+    sizes[i].weight = DistributionDensity(distribution, ends, sizes[i].radius) * width *
+                      (logarithmic ? sizes[i].radius : 1) *
                       (even && from_end < LENGTH_OF(gregory) ? gregory[from_end] : 1);
   }
 }
@@ -78,7 +84,10 @@ static void FinishPose(const Description *description, const Bulk *bulk, PetscRe
                         description->distribution.number);
 }
 
-static size_t PosesIn(const Result *result) { return result->stock[STOCK_POSES].count * sizeof(PetscReal) / sizeof(Pose); }
+static size_t PosesIn(const Result *result)
+{
+  return result->stock[STOCK_POSES].count * sizeof(PetscReal) / sizeof(Pose);
+}
 
 static void AddResult(const Description *description, PetscReal weight, const Result *term, Result *sum)
 {
@@ -122,7 +131,8 @@ static PetscErrorCode Sum(const Description *description, int count, const Size 
   }
   FinishQuantities(area, mean->value);
   FinishPose(description, bulk, area, &mean->pose);
-  for (size_t n = 0; n < PosesIn(mean); n++) FinishPose(description, bulk, area, (Pose *)mean->stock[STOCK_POSES].values + n);
+  for (size_t n = 0; n < PosesIn(mean); n++)
+    FinishPose(description, bulk, area, (Pose *)mean->stock[STOCK_POSES].values + n);
   bulk->volume_fraction = 1e-18 * number * bulk->volume;
   bulk->effective_radius = 0.75 * bulk->volume / area;
   bulk->extinction = 1e-9 * number * mean->value[C_EXT];
@@ -187,7 +197,9 @@ static PetscErrorCode Warn(const Flaw flaws[FLAWS], PetscBool empty, Warnings *w
   static const char *const names[] = {[C_EXT] = "Cext", [C_ABS] = "Cabs", [C_SCA] = "Csca", [C_BACK] = "Cback"};
 
   PetscFunctionBegin;
-  if (empty) PetscFunctionReturn(WarningsAdd(warnings, "the size distribution has no particles at the sweep's sizes: check the units of both"));
+  if (empty)
+    PetscFunctionReturn(
+        WarningsAdd(warnings, "the size distribution has no particles at the sweep's sizes: check the units of both"));
   for (int end = BELOW; end <= ABOVE; end++)
     if (flaws[end].share > NOTICEABLE_CUT)
       PetscCall(WarningsAdd(warnings, "the sweep cuts off about %.3g%% of the bulk %s at %g um: add %s sizes",

@@ -49,7 +49,8 @@ Phrase RowEnd(const Place *place, PetscBool heads)
   Phrase end = {""};
 
   if (has_size && PlanSweepsSizes(plan)) AppendCell(&end, heads, "eq_radius", point->finest->eq_radius);
-  if (has_size && plan->description->voxel_size.count > 1) AppendCell(&end, heads, "voxel_size", point->finest->voxel_size);
+  if (has_size && plan->description->voxel_size.count > 1)
+    AppendCell(&end, heads, "voxel_size", point->finest->voxel_size);
   if (plan->description->temperature.count > 1) AppendCell(&end, heads, "temperature", point->temperature);
   PhraseAppend(&end, "\n");
   return end;

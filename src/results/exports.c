@@ -57,8 +57,8 @@ void WriteSixElements(FILE *stream, PhaseFunction phase, PetscReal theta, PetscR
   Mueller f;
 
   PhaseAt(phase, theta, f);
-  (void)fprintf(stream, "%.8e %.8e %.8e %.8e %.8e %.8e\n", factor * fmax(f[0][0], 0), factor * f[0][1], factor * f[1][1],
-                factor * f[2][2], factor * f[2][3], factor * f[3][3]);
+  (void)fprintf(stream, "%.8e %.8e %.8e %.8e %.8e %.8e\n", factor * fmax(f[0][0], 0), factor * f[0][1],
+                factor * f[1][1], factor * f[2][2], factor * f[2][3], factor * f[3][3]);
 }
 
 PetscReal MassOf(const Description *description, PetscReal volume)
@@ -82,7 +82,8 @@ static Opacity OpacityAt(const Record *record, int wavelength)
   const PointPlan *point = &record->plan->point[wavelength];
   const Bulk *bulk = record->bulk ? &record->bulk[wavelength] : NULL;
   const PetscReal volume = bulk ? bulk->volume : 4 * PETSC_PI / 3 * pow(point->finest->eq_radius, 3);
-  return (Opacity){bulk ? &bulk->mean : &record->outcome->result[wavelength], 1e-8 / (1e3 * MassOf(record->description, volume)),
+  return (Opacity){bulk ? &bulk->mean : &record->outcome->result[wavelength],
+                   1e-8 / (1e3 * MassOf(record->description, volume)),
                    PetscSqr(point->wavelength / (2 * PETSC_PI * point->medium))};
 }
 
@@ -101,8 +102,8 @@ PetscErrorCode WriteRadmc(FILE *stream, const Record *record)
   for (int n = 0; n < wavelengths->count; n++) {
     const Opacity opacity = OpacityAt(record, order[n]);
     const PetscReal *value = opacity.result->value;
-    (void)fprintf(stream, "%.10e %.8e %.8e %.8e\n", wavelengths->values[order[n]], opacity.per_gram * fmax(value[C_ABS], 0),
-                  opacity.per_gram * value[C_SCA], value[ASYMMETRY]);
+    (void)fprintf(stream, "%.10e %.8e %.8e %.8e\n", wavelengths->values[order[n]],
+                  opacity.per_gram * fmax(value[C_ABS], 0), opacity.per_gram * value[C_SCA], value[ASYMMETRY]);
   }
   (void)fputc('\n', stream);
   for (int t = 0; t <= steps; t++) (void)fprintf(stream, "%.10f\n", 180.0 * t / steps);
@@ -110,7 +111,8 @@ PetscErrorCode WriteRadmc(FILE *stream, const Record *record)
     const Opacity opacity = OpacityAt(record, order[n]);
     (void)fputc('\n', stream);
     for (int t = 0; t <= steps; t++)
-      WriteSixElements(stream, PhaseOfStock(&opacity.result->stock[STOCK_PHASE]), 180.0 * t / steps, opacity.per_gram * opacity.area);
+      WriteSixElements(stream, PhaseOfStock(&opacity.result->stock[STOCK_PHASE]), 180.0 * t / steps,
+                       opacity.per_gram * opacity.area);
   }
   PetscCall(PetscFree(order));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -121,7 +123,8 @@ PetscErrorCode WriteRadmc(FILE *stream, const Record *record)
 static PetscErrorCode WriteExpansions(FILE *stream, Place place)
 {
   PetscFunctionBegin;
-  (void)fprintf(stream, "wavelength,l,chi,alpha1,alpha2,alpha3,alpha4,beta1,beta2,p11,p12,p33,p34,p22,p44%s", RowEnd(&place, PETSC_TRUE).text);
+  (void)fprintf(stream, "wavelength,l,chi,alpha1,alpha2,alpha3,alpha4,beta1,beta2,p11,p12,p33,p34,p22,p44%s",
+                RowEnd(&place, PETSC_TRUE).text);
   for (place.point = 0; place.point < PlaceCount(place.record, place.section); place.point++) {
     const PhaseFunction phase = PhaseOfStock(&ResultAt(&place)->stock[STOCK_PHASE]);
     Expansion *terms;
@@ -130,7 +133,8 @@ static PetscErrorCode WriteExpansions(FILE *stream, Place place)
     for (int l = 0; l < phase.count; l++) {
       (void)fprintf(stream, "%s,%d,%.12g", Exactly(place.record->plan->point[place.point].wavelength).text, l,
                     terms[l].alpha[0] / (2 * l + 1));
-      for (size_t i = 0; i < sizeof *terms / sizeof(PetscReal); i++) (void)fprintf(stream, ",%.12g", ((PetscReal *)&terms[l])[i] + 0.0);
+      for (size_t i = 0; i < sizeof *terms / sizeof(PetscReal); i++)
+        (void)fprintf(stream, ",%.12g", ((PetscReal *)&terms[l])[i] + 0.0);
       (void)fputs(RowEnd(&place, PETSC_FALSE).text, stream);
     }
     PetscCall(PetscFree(terms));
@@ -138,5 +142,11 @@ static PetscErrorCode WriteExpansions(FILE *stream, Place place)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WriteMoments(FILE *stream, const Record *record) { return WriteExpansions(stream, (Place){record, POINT_SECTION, 0, 0}); }
-PetscErrorCode WriteBulkMoments(FILE *stream, const Record *record) { return WriteExpansions(stream, (Place){record, BULK_SECTION, 0, 0}); }
+PetscErrorCode WriteMoments(FILE *stream, const Record *record)
+{
+  return WriteExpansions(stream, (Place){record, POINT_SECTION, 0, 0});
+}
+PetscErrorCode WriteBulkMoments(FILE *stream, const Record *record)
+{
+  return WriteExpansions(stream, (Place){record, BULK_SECTION, 0, 0});
+}

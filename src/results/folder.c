@@ -30,7 +30,8 @@ typedef struct {
   char *previous;
 } Delivery;
 
-static ResultFile *AddFile(Delivery *delivery, const char *name, PetscBool wanted, PetscErrorCode (*write)(FILE *, const Record *))
+static ResultFile *AddFile(Delivery *delivery, const char *name, PetscBool wanted,
+                           PetscErrorCode (*write)(FILE *, const Record *))
 {
   ResultFile *file = &delivery->file[delivery->count++];
 

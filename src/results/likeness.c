@@ -34,7 +34,10 @@ PetscErrorCode LikenessCreate(const Plan *plan, int least_voxels, Likeness *like
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode LikenessClear(Likeness *likeness) { return likeness->is_own ? LatticeDestroy(&likeness->lattice) : PETSC_SUCCESS; }
+PetscErrorCode LikenessClear(Likeness *likeness)
+{
+  return likeness->is_own ? LatticeDestroy(&likeness->lattice) : PETSC_SUCCESS;
+}
 
 /* Of the sites, the farthest from a point is at an end of its row. Returns its distance. */
 static PetscReal Farthest(Lattice lattice, const PetscReal centre[3], PetscReal point[3])

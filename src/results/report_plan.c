@@ -153,7 +153,8 @@ static void ReportLight(FILE *stream, const Record *record)
     ReportLine(stream, "Light", "plane waves at %.6g degrees to the particle's z axis, averaged over turns about it",
                acos(PetscClipInterval(frame->z[2], -1, 1)) * 180 / PETSC_PI);
   if (description->average == AVERAGE_CANTED)
-    ReportLine(stream, "", "and over Gaussian tilts of the particle's z axis, %s degrees wide", Span(&description->canting_width).text);
+    ReportLine(stream, "", "and over Gaussian tilts of the particle's z axis, %s degrees wide",
+               Span(&description->canting_width).text);
   const Forecast *forecast = FinestForecast(record->schedule, 0);
   Phrase rule = description->average_order ? PhraseOf("of order %d", description->average_order)
                                            : PhraseOf("refined to %g", description->average_tolerance);

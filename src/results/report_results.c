@@ -41,10 +41,12 @@ static void ReportQuantities(FILE *stream, const Record *record)
 
 static void ReportRadar(FILE *stream, const Radar *radar)
 {
-  ReportLine(stream, "Radar", "sigma_h %.6g um^2, sigma_v %.6g um^2, Zdr %.4g dB, LDR %.4g dB, rho_hv %.6g, delta %.4g degrees",
-             radar->sigma_h, radar->sigma_v, 10 * log10(radar->zdr), 10 * log10(radar->ldr), radar->rho_hv, radar->delta);
-  ReportLine(stream, "", "for one particle in a m^3: %.4g dBZ, Kdp %.4g degrees/km, Ah %.4g and Av %.4g dB/km", radar->dbz,
-             radar->kdp, radar->ah, radar->av);
+  ReportLine(stream, "Radar",
+             "sigma_h %.6g um^2, sigma_v %.6g um^2, Zdr %.4g dB, LDR %.4g dB, rho_hv %.6g, delta %.4g degrees",
+             radar->sigma_h, radar->sigma_v, 10 * log10(radar->zdr), 10 * log10(radar->ldr), radar->rho_hv,
+             radar->delta);
+  ReportLine(stream, "", "for one particle in a m^3: %.4g dBZ, Kdp %.4g degrees/km, Ah %.4g and Av %.4g dB/km",
+             radar->dbz, radar->kdp, radar->ah, radar->av);
 }
 
 static void ReportMultipoles(FILE *stream, const Result *result)
@@ -54,7 +56,8 @@ static void ReportMultipoles(FILE *stream, const Result *result)
     Phrase line = PhraseOf("%s", kind == STOCK_ELECTRIC ? "electric" : "magnetic");
     for (int l = 0; l < PetscMin(stock->count, REPORTED_DEGREES); l++)
       PhraseAppend(&line, " %9.3g%%", 100 * stock->values[l] / result->value[C_SCA]);
-    ReportLine(stream, kind == STOCK_ELECTRIC ? "Multipoles" : "", "%s%s", line.text, kind == STOCK_ELECTRIC ? "  of Csca, from the dipole on" : "");
+    ReportLine(stream, kind == STOCK_ELECTRIC ? "Multipoles" : "", "%s%s", line.text,
+               kind == STOCK_ELECTRIC ? "  of Csca, from the dipole on" : "");
   }
 }
 
@@ -79,7 +82,8 @@ static void ReportFurtherResults(FILE *stream, const Record *record)
   if (description->multipoles) ReportMultipoles(stream, result);
   if (description->radar && PoseCount(description) == 1) ReportRadar(stream, &result->pose.radar);
   if (IsAveraged(description)) {
-    if (!description->radar) ReportLine(stream, "Radar", "linear depolarization ratio %.5g", result->average.depolarization);
+    if (!description->radar)
+      ReportLine(stream, "Radar", "linear depolarization ratio %.5g", result->average.depolarization);
     ReportLine(stream, "Average", "order %d, %s, quadrature error %s", result->average.order,
                PhraseOfCount(result->average.directions, "direction").text,
                QuadratureError(result, "not estimated").text);
@@ -102,7 +106,8 @@ static void AddColumns(SweepRow *row, const Place *place)
   for (int column = 1; column <= SWEEP_COLUMNS; column++)
     for (const Entry *entry = Entries; entry->name; entry++)
       if (entry->sweep_column == column && EntryAppears(place->record, place->section, entry))
-        AddCell(row, PetscMax(12, (int)strlen(Label(entry).text)), Label(entry).text, PhraseOf("%.6g", EntryNumber(place, entry, 0)));
+        AddCell(row, PetscMax(12, (int)strlen(Label(entry).text)), Label(entry).text,
+                PhraseOf("%.6g", EntryNumber(place, entry, 0)));
 }
 
 static void AddConditions(SweepRow *row, const Description *description, const PointPlan *point)
@@ -148,6 +153,7 @@ static SweepRow RowOfPoint(const Record *record, int number)
   AddConditions(&row, description, point);
   if (PlanSweepsSizes(record->plan)) AddCell(&row, 11, "eq_radius", PhraseOfLength(point->finest->eq_radius));
   if (!IsStored(description)) AddCell(&row, 9, "voxels", PhraseOf("%" PetscInt64_FMT, point->finest->dipoles));
+  if (isnan(point->finest->eq_radius)) AddCell(&row, 12, "Cext, um^2", PhraseOf("%.6g", result->value[C_EXT]));
   AddColumns(&row, &place);
   if (BeamIsEmitter(description->beam))
     AddCell(&row, 12, "total decay", PhraseOf("%.6g", result->polarized->decay.total));
@@ -182,9 +188,10 @@ static void ReportSolver(FILE *stream, const Record *record)
     iterations = PetscMax(iterations, result->iterations);
     if (isnan(result->residual) || result->residual > residual) residual = result->residual;
   }
-  if (!IsStored(record->description)) ReportLine(stream, "Solver", "%s: true residual %.1e after %s, at most %d in one linear solve",
-             outcome->converged ? "converged" : "NOT CONVERGED", residual, PhraseOfCount(steps, "step").text,
-             iterations);
+  if (!IsStored(record->description))
+    ReportLine(stream, "Solver", "%s: true residual %.1e after %s, at most %d in one linear solve",
+               outcome->converged ? "converged" : "NOT CONVERGED", residual, PhraseOfCount(steps, "step").text,
+               iterations);
   ReportLine(stream, "Cost", "%s, %s at the peak", PhraseOfDuration(record->total_seconds).text,
              BytesAsText(outcome->peak_bytes).text);
 }

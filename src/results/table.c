@@ -23,8 +23,14 @@ static PetscBool IfRadar(const Record *record) { return record->description->rad
 static PetscBool IfMultipoles(const Record *record) { return record->description->multipoles > 0; }
 static PetscBool IfBulk(const Record *record) { return record->description->size_distribution != NULL; }
 static PetscBool IfBulkPoses(const Record *record) { return IfBulk(record) && IfPoses(record); }
-static PetscBool IfTMatrix(const Record *record) { return HasBatches(record->description) || IsStored(record->description); }
-static PetscBool IfPlaneWaves(const Record *record) { return record->description->unpolarized && BeamIsPlane(record->description->beam); }
+static PetscBool IfTMatrix(const Record *record)
+{
+  return HasBatches(record->description) || IsStored(record->description);
+}
+static PetscBool IfPlaneWaves(const Record *record)
+{
+  return record->description->unpolarized && BeamIsPlane(record->description->beam);
+}
 static PetscBool IfAveraged(const Record *record) { return IsAveraged(record->description); }
 static PetscBool IfMaterialAxes(const Record *record) { return record->material_axes != NULL; }
 static PetscBool IfForce(const Record *record) { return record->description->force; }
@@ -200,7 +206,8 @@ void RecordComplete(Record *record)
 {
   record->format = SUMMARY_FORMAT;
   record->version = SUNDOG_VERSION;
-  record->particle = IsStored(record->description) ? record->description->stored.summary : ParticleDescription(record->description->particle);
+  record->particle = IsStored(record->description) ? record->description->stored.summary
+                                                   : ParticleDescription(record->description->particle);
   record->beam = BeamName(record->description->beam);
   record->boundary = BoundaryNames[record->plan->fitted ? BOUNDARY_FITTED : BOUNDARY_STAIRCASE];
   record->polarizability = record->plan->polarizability->name;
@@ -224,7 +231,8 @@ int PlaceCount(const Record *record, const Section *section)
 
 const Result *ResultAt(const Place *place)
 {
-  return place->section->of_bulk ? &place->record->bulk[place->point].mean : &place->record->outcome->result[place->point];
+  return place->section->of_bulk ? &place->record->bulk[place->point].mean
+                                 : &place->record->outcome->result[place->point];
 }
 
 PetscBool EntryIsOnRoot(const Record *record, const Section *section, const Entry *entry)

@@ -23,7 +23,8 @@ static hid_t Noted(Image *image, hid_t outcome)
 static void AddAttribute(Image *image, const char *object, const char *name, hid_t type, const void *value)
 {
   const hid_t space = H5Screate(H5S_SCALAR);
-  const hid_t attribute = H5Acreate_by_name(image->file, object, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+  const hid_t attribute =
+      H5Acreate_by_name(image->file, object, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
   Noted(image, H5Awrite(attribute, type, value));
   Noted(image, H5Aclose(attribute));
   Noted(image, H5Sclose(space));
@@ -53,7 +54,8 @@ static void AddNumber(Image *image, const char *name, const char *unit, PetscRea
   if (unit) AddText(image, name, "unit", unit);
 }
 
-/* Values for each point, of which each has `inner`. A single point has no axis, and nor have values that all points share. */
+/* Values for each point, of which each has `inner`. A single point has no axis, and nor have values that all points
+ * share. */
 static void AddForEach(Image *image, const char *name, Element element, hsize_t inner, const void *values)
 {
   const hsize_t size[] = {image->record->plan->points, inner};
@@ -138,13 +140,15 @@ static PetscErrorCode AddScatterer(Image *image, int material)
     for (int a = 1; a < 3; a++)
       if (point->index[material][a] != point->index[material][0]) axes = 3;
   PetscCall(PetscCalloc1((size_t)axes * plan->points, &permittivity));
-  for (int i = 0; i < axes * plan->points; i++) permittivity[i] = PetscSqr(plan->point[i / axes].index[material][i % axes]);
+  for (int i = 0; i < axes * plan->points; i++)
+    permittivity[i] = PetscSqr(plan->point[i / axes].index[material][i % axes]);
   AddForEach(image, PhraseOf("%s/relative_permittivity", matter.text).text, ELEMENT_COMPLEX, axes, permittivity);
   PetscCall(PetscFree(permittivity));
   AddNumber(image, PhraseOf("%s/relative_permeability", matter.text).text, NULL, 1);
   AddText(image, matter.text, "name", "Custom");
   AddText(image, matter.text, "reference", MaterialDescription(plan->description->material[material]));
-  if (axes > 1 && plan->axes) AddText(image, matter.text, "description", "principal values, along axes that are turned");
+  if (axes > 1 && plan->axes)
+    AddText(image, matter.text, "description", "principal values, along axes that are turned");
   Noted(image, H5Gclose(H5Gcreate2(image->file, geometry.text, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
   AddText(image, geometry.text, "name", PhraseOf("voxels of material %d", material + 1).text);
   AddText(image, geometry.text, "unit", "um");
@@ -181,9 +185,11 @@ static PetscErrorCode AddComputation(Image *image)
   AddNumber(image, "computation/method_parameters/residual_tolerance", NULL, record->plan->tolerance);
   AddText(image, "computation", "method", "DDA, Discrete Dipole Approximation");
   AddText(image, "computation", "software", PhraseOf("sundog=%s", record->version).text);
-  AddText(image, "computation", "description",
-          PhraseOf("%s boundary, %s polarizability, %s interaction. The mesh lists whole voxels of the first wavelength",
-                   record->boundary, record->polarizability, record->interaction).text);
+  AddText(
+      image, "computation", "description",
+      PhraseOf("%s boundary, %s polarizability, %s interaction. The mesh lists whole voxels of the first wavelength",
+               record->boundary, record->polarizability, record->interaction)
+          .text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -205,7 +211,8 @@ static PetscErrorCode Fill(Image *image)
   int degree = 0;
 
   PetscFunctionBegin;
-  for (int point = 0; point < record->plan->points; point++) degree = PetscMax(degree, record->outcome->result[point].tmatrix_degree);
+  for (int point = 0; point < record->plan->points; point++)
+    degree = PetscMax(degree, record->outcome->result[point].tmatrix_degree);
   AddText(image, "/", "storage_format_version", "v1");
   AddText(image, "/", "name", "particle");
   AddText(image, "/", "description", record->particle);
@@ -213,7 +220,8 @@ static PetscErrorCode Fill(Image *image)
   PetscCall(AddMatrices(image, degree));
   PetscCall(AddModes(image, degree));
   PetscCall(AddLight(image));
-  for (int material = 0; material < record->description->materials; material++) PetscCall(AddScatterer(image, material));
+  for (int material = 0; material < record->description->materials; material++)
+    PetscCall(AddScatterer(image, material));
   PetscCall(AddComputation(image));
   Noted(image, H5Fflush(image->file, H5F_SCOPE_GLOBAL));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -30,6 +30,6 @@ typedef struct {
 /* The shorter of two forms that reads back as the same number, so that 0.55 is not 0.55000000000000004. */
 Numeral Exactly(PetscReal);
 
-/* Tables with many rows a point start each with the wavelength, and end it with this: the size, the voxel's size and the
-   temperature, where those vary. */
+/* Tables with many rows a point start each with the wavelength, and end it with this: the size, the voxel's size and
+   the temperature, where those vary. */
 Phrase RowEnd(const Place *, PetscBool heads);

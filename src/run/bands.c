@@ -9,7 +9,9 @@ PetscBool AreNeighbours(const Schedule *schedule, int earlier, int point)
   const Plan *plan = schedule->plan;
   const int wavelengths = plan->description->wavelength.count;
 
-  if (earlier < 0 || point >= plan->points || HasBatches(plan->description) || IsStored(plan->description) || plan->grids > 1) return PETSC_FALSE;
+  if (earlier < 0 || point >= plan->points || HasBatches(plan->description) || IsStored(plan->description) ||
+      plan->grids > 1)
+    return PETSC_FALSE;
   if (wavelengths > 1 && earlier / wavelengths != point / wavelengths) return PETSC_FALSE;
   return plan->point[earlier].grid->hash == plan->point[point].grid->hash &&
          FinestForecast(schedule, earlier)->batch_size == FinestForecast(schedule, point)->batch_size;

@@ -167,8 +167,8 @@ PetscErrorCode CheckpointRead(const char *path, PetscBool check_moments, Checkpo
   if (known && !reader.failed) PetscCall(ReadAndVerify(&reader, check_moments, checkpoint));
   checkpoint->record.is_first_format = format == 1;
   ArchiveClose(&reader);
-  Require(known, "the checkpoint %s has format %d, but this version reads formats up to %d: " CHECKPOINT_ADVICE,
-          path, format, FORMAT);
+  Require(known, "the checkpoint %s has format %d, but this version reads formats up to %d: " CHECKPOINT_ADVICE, path,
+          format, FORMAT);
   Require(!reader.failed, CHECKPOINT_DAMAGED, path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

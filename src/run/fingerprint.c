@@ -92,7 +92,8 @@ static PetscErrorCode Additions(Fingerprint *print, const Description *descripti
   PetscCall(Addition(print, "canting width", width->count, width->values));
   PetscCall(Addition(print, "choice of -tmatrix", description->tmatrix, &(PetscReal){description->tmatrix_degree}));
   PetscCall(Addition(print, "choice of -radar", description->radar, &description->radar_k_squared));
-  PetscCall(Addition(print, "choice of -multipoles", description->multipoles > 0, &(PetscReal){description->multipoles}));
+  PetscCall(
+      Addition(print, "choice of -multipoles", description->multipoles > 0, &(PetscReal){description->multipoles}));
   PetscCall(Addition(print, "choice of -export", description->exports != 0, &(PetscReal){1}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -106,8 +106,8 @@ static PetscReal OwnBytes(const Schedule *schedule, int point, int number, int r
   const GridPlan *grid = &whole->grid[number];
   const PetscReal incident = (PetscReal)grid->dipoles * sizeof(Phasor);
 
-  return incident + ranks * ForecastOf(schedule, point, number)->stock_bytes + BatchBytes(schedule, point, number) + NeighbourBytes(schedule, point) +
-         ranks * ForecastOf(schedule, point, number)->rank_bytes +
+  return incident + ranks * ForecastOf(schedule, point, number)->stock_bytes + BatchBytes(schedule, point, number) +
+         NeighbourBytes(schedule, point) + ranks * ForecastOf(schedule, point, number)->rank_bytes +
          (grid == whole->finest ? FieldBytes(schedule->plan, grid, ranks) : 0);
 }
 

@@ -45,7 +45,8 @@ static PetscErrorCode PrepareGrid(PointWork *work)
   Enter(work, PHASE_PARTICLE);
   PetscCall(ScheduleProblem(schedule, state->point, state->cursor.grid, &work->problem));
   Enter(work, PHASE_SETUP);
-  PetscCall(ExperimentCreate(schedule->plan, state->point, state->cursor.grid, &work->problem, &work->saved, &state->experiment));
+  PetscCall(ExperimentCreate(schedule->plan, state->point, state->cursor.grid, &work->problem, &work->saved,
+                             &state->experiment));
   state->experiment->result = state->result;
   state->experiment->stopwatch = &runner->outcome->stopwatch;
   if (!work->problem.lattice) PetscFunctionReturn(PETSC_SUCCESS);
@@ -127,7 +128,8 @@ static PetscErrorCode StretchCreate(const Group *group, Experiment experiment, S
   PetscCall(PetscMalloc1(pending / groups + 1, &stretch->batch));
   for (int batch = 0; batch < experiment->batches && pending; batch++) {
     if (!experiment->kind->is_pending(experiment, batch)) continue;
-    if ((experiment->in_order ? passed % groups : passed * groups / pending) == place) stretch->batch[stretch->length++] = batch;
+    if ((experiment->in_order ? passed % groups : passed * groups / pending) == place)
+      stretch->batch[stretch->length++] = batch;
     passed++;
   }
   stretch->pending = stretch->length;
@@ -148,7 +150,8 @@ static PetscErrorCode SolveNext(PointWork *work, Stretch *stretch)
     count += experiment->kind->is_pending(experiment, batches[count]);
   }
   if (count) {
-    PetscCall(SolveBlock(work->runner, &work->state, &work->problem.dipoles, count, batches, &work->block_fields, &taken));
+    PetscCall(
+        SolveBlock(work->runner, &work->state, &work->problem.dipoles, count, batches, &work->block_fields, &taken));
     stretch->alone = 2 * (count - taken);
   } else {
     while (!experiment->kind->is_pending(experiment, stretch->batch[stretch->next])) stretch->next++;

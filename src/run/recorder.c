@@ -66,7 +66,8 @@ void RecorderReport(Recorder *recorder, const PointState *state, int source)
   Phrase line = PhraseOf("%3.0f%%  ", floor(100 * done));
   AppendCount(&line, "point", state->point, plan->points);
   AppendCount(&line, "grid", state->cursor.grid, plan->point[state->point].grids);
-  if (experiment->batches > 1) AppendCount(&line, experiment->kind->batch_name, recorder->batches_done, experiment->batches);
+  if (experiment->batches > 1)
+    AppendCount(&line, experiment->kind->batch_name, recorder->batches_done, experiment->batches);
   else AppendCount(&line, "wave", source, experiment->batch_size);
   PhraseAppend(&line, "step %d, residual %.1e", recorder->solver.steps, recorder->solver.residual);
   if (done > recorder->first_done)

@@ -8,8 +8,8 @@
 #define SHARING_OVERHEAD 1.15  /* the work of a product that ranks share, over that on one rank */
 #define DOUBLING_VOXELS 2000.0 /* each doubling of a group costs the time of so many voxels */
 #define SPARSE_VOXELS 10       /* of a box, that cost as much as one site in the sparse product */
-/* Voxels a rank, under which the batches of an experiment are split. With one operator for all sources, each group must
-   build its own basis of solutions, so that is a last resort. */
+/* Voxels a rank, under which the batches of an experiment are split. For plane waves with one operator, each group must
+   build the same basis of solutions, so that is a last resort. Spherical waves have little in common. */
 #define FEW_VOXELS 500
 #define FEW_VOXELS_WITHOUT_BASIS 50000
 
@@ -53,7 +53,9 @@ static PetscReal StockBytes(Experiment experiment)
   const Description *description = experiment->plan->description;
   const PetscBool has_table = description->exports && description->average != AVERAGE_RANDOM;
   return (description->tmatrix ? 2 * sizeof(PetscScalar) * PetscSqr((PetscReal)ModeCount(experiment->degree)) : 0) +
-         (has_table ? sizeof(double) * (PetscReal)ZenithTableLength(PlanZenithPoints(experiment->plan, experiment->point)) : 0);
+         (has_table
+              ? sizeof(double) * (PetscReal)ZenithTableLength(PlanZenithPoints(experiment->plan, experiment->point))
+              : 0);
 }
 
 static PetscErrorCode ForecastWork(const Schedule *schedule, int point, int number)
@@ -70,7 +72,10 @@ static PetscErrorCode ForecastWork(const Schedule *schedule, int point, int numb
   *ForecastOf(schedule, point, number) = (Forecast){.sources = experiment->sources,
                                                     .batch_size = experiment->batch_size,
                                                     .quarter_turn = experiment->quarter_turn,
-                                                    .degree = experiment->degree, .rank_bytes = experiment->rank_bytes, .typical_norm = experiment->typical_norm, .stock_bytes = StockBytes(experiment),
+                                                    .degree = experiment->degree,
+                                                    .rank_bytes = experiment->rank_bytes,
+                                                    .typical_norm = experiment->typical_norm,
+                                                    .stock_bytes = StockBytes(experiment),
                                                     .cost = fmax(1, steps * experiment->sources * BoxVoxels(grid))};
   PetscCall(ExperimentDestroy(&experiment));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -126,7 +131,8 @@ static PointTime TimeOfPoint(const Schedule *schedule, int point, int ranks)
 {
   PointTime sum = {0, point};
   for (int grid = 0; grid < schedule->plan->grids; grid++) {
-    const PetscReal waiting = DOUBLING_VOXELS * log2(ranks) / fmax(1, BoxVoxels(&schedule->plan->point[point].grid[grid]));
+    const PetscReal waiting =
+        DOUBLING_VOXELS * log2(ranks) / fmax(1, BoxVoxels(&schedule->plan->point[point].grid[grid]));
     sum.time += ForecastOf(schedule, point, grid)->cost * (ranks > 1 ? SHARING_OVERHEAD / ranks + waiting : 1);
   }
   return sum;
@@ -174,12 +180,12 @@ PetscErrorCode ScheduleDeal(Schedule *schedule, const Result result[])
 static int GroupsOverBatches(const Schedule *schedule, int ranks)
 {
   const Plan *plan = schedule->plan;
-  const int few = plan->polarizability->follows_wave ? FEW_VOXELS_WITHOUT_BASIS : FEW_VOXELS;
   GlobalIndex group_ranks = 1;
   int batches = 1;
 
   for (int point = 0; point < plan->points; point++) {
     const Forecast *forecast = FinestForecast(schedule, point);
+    const int few = plan->polarizability->follows_wave || forecast->degree ? FEW_VOXELS_WITHOUT_BASIS : FEW_VOXELS;
     group_ranks = PetscMax(group_ranks, plan->point[point].finest->dipoles / few);
     batches = PetscMax(batches, forecast->sources / forecast->batch_size);
   }

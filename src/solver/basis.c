@@ -69,7 +69,8 @@ static PetscErrorCode Combine(const Basis *basis, const float complex matrix[], 
   for (int n = 0; n < p->count; n++) PetscCall(VecGetArray(vectors[n], &values[n]));
   for (size_t first = 0; first < basis->rows; first += PANEL_ROWS) {
     const size_t rows = PanelRows(basis, first);
-    MultiplySingle(PETSC_FALSE, (int)rows, basis->count, matrix + first * basis->capacity, p->count, p->narrow, p->panel);
+    MultiplySingle(PETSC_FALSE, (int)rows, basis->count, matrix + first * basis->capacity, p->count, p->narrow,
+                   p->panel);
     for (int n = 0; n < p->count; n++)
       for (size_t i = 0; i < rows; i++) values[n][first + i] += factor * p->panel[n * rows + i];
   }

@@ -86,7 +86,8 @@ PetscErrorCode SurveyProblem(const Problem *problem, PetscBool symmetry, PetscRe
   if (problem->waves >= FEWEST_WAVES && !dipoles->polarizability->follows_wave)
     survey->basis_rank =
         (int)ceil(fmin(sector_waves, 2.5 * IndependentWaves(extent->size, dipoles->kd, tolerance) / excited + 10));
-  survey->solves = excited * (survey->basis_rank ? (problem->one_sector ? 0.4 : 0.25) * survey->basis_rank : sector_waves);
+  survey->solves =
+      excited * (survey->basis_rank ? (problem->one_sector ? 0.4 : 0.25) * survey->basis_rank : sector_waves);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

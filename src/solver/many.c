@@ -10,7 +10,8 @@ enum { MOST_PASSES = 2, MOST_ROUNDS = 4, SPARE_STEPS = 20 };
    follow lean on the same directions, so those are solved further if the basis keeps them. */
 static const PetscReal OUTSIDE_SHARE = 0.5, AIM = 0.8, AIM_FOR_BASIS = 0.4;
 
-static const PetscReal MOST_DOUBT = 0.6; /* of the goal; with more, the basis's residuals are not taken on trust */
+static const PetscReal MOST_DOUBT = 0.6;      /* of the goal; with more, the basis's residuals are not taken on trust */
+static const PetscReal UNCHECKED_DOUBT = 0.1; /* with less from the rough products, no exact one checks a solve */
 
 typedef struct {
   Solver solver;
@@ -23,6 +24,8 @@ typedef struct {
   SolverWave *wave[MOST_BLOCK_WAVES];
   PetscReal norm[MOST_BLOCK_WAVES], goal[MOST_BLOCK_WAVES], left[MOST_BLOCK_WAVES], doubt[MOST_BLOCK_WAVES];
   Vec *x, *residual;
+  PetscBool unchecked;
+  PetscReal error; /* of the products that their residuals rest on */
 
   /* The directions, their solutions, those solutions' fields, and two for a round. */
   Vec *direction, *solution, *field, *lack, *correction;
@@ -68,8 +71,9 @@ static PetscErrorCode RunRound(Block *block, int directions, const PetscReal tol
   for (int n = 0; n < *count; n++) {
     PetscCall(VecAXPY(solution[n], norm[n], block->correction[n]));
     block->steps[which[n]] += steps[n];
+    if (block->unchecked) PetscCall(VecWAXPY(field[n], -norm[n], lack[n], block->direction[which[n]]));
   }
-  if (!block->stopped) PetscCall(OperatorMultiply(solver->matrix, *count, solution, field));
+  if (!block->stopped && !block->unchecked) PetscCall(OperatorMultiply(solver->matrix, *count, solution, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,7 +117,7 @@ static PetscErrorCode RunPass(Block *block, int sector, int *count)
   *count = 0;
   for (int j = 0; j < block->count; j++) {
     if (block->left[j] + block->doubt[j] <= block->goal[j]) continue;
-    const PetscReal doubt = block->doubt[j] + ProductDoubt(solver, solver->survey.strength * block->left[j]);
+    const PetscReal doubt = block->doubt[j] + block->error * solver->survey.strength * block->left[j];
     const PetscReal allowed = block->goal[j] - fmin(doubt, MOST_DOUBT * block->goal[j]);
     room[*count] = aim * allowed, enough[*count] = OUTSIDE_SHARE * allowed;
     x[*count] = block->x[j], residual[(*count)++] = block->residual[j];
@@ -128,7 +132,7 @@ static PetscErrorCode RunPass(Block *block, int sector, int *count)
   if (block->stopped) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ColumnsCombine(directions, block->solution, parts, 1, 1, *count, x));
   PetscCall(ColumnsCombine(directions, block->field, parts, -1, 1, *count, residual));
-  PetscCall(BasisAdd(basis, directions, block->solution, block->field, ProductsError(&solver->method.products)));
+  PetscCall(BasisAdd(basis, directions, block->solution, block->field, block->error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,7 +144,7 @@ static PetscErrorCode MeasureResiduals(Block *block, const Basis *basis)
     PetscReal norm;
     PetscCall(VecNorm(block->residual[j], NORM_2, &block->left[j]));
     PetscCall(VecNorm(block->x[j], NORM_2, &norm));
-    block->doubt[j] = basis->count ? BasisDoubt(basis, block->norm[j], norm) : ProductDoubt(block->solver, norm);
+    block->doubt[j] = fmax(BasisDoubt(basis, block->norm[j], norm), block->error * norm);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -175,6 +179,17 @@ static PetscErrorCode Start(Block *block, int sector, Basis *trusted)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void ChooseChecks(Block *block)
+{
+  const Products *products = &block->solver->method.products;
+
+  block->unchecked = PETSC_TRUE;
+  for (int j = 0; j < block->count; j++)
+    block->unchecked &=
+        RoughError(products) * block->solver->survey.strength * block->norm[j] < UNCHECKED_DOUBT * block->goal[j];
+  block->error = block->unchecked ? RoughError(products) : ProductsError(products);
+}
+
 /* Until the end, a wave's outcome has the square of its absolute residual. */
 static PetscErrorCode SolveSector(Block *block, int sector)
 {
@@ -185,6 +200,7 @@ static PetscErrorCode SolveSector(Block *block, int sector)
   PetscFunctionBegin;
   memset(block->steps, 0, sizeof block->steps);
   PetscCall(OperatorSetSector(solver->matrix, sector));
+  ChooseChecks(block);
   PetscCall(Start(block, sector, &trusted));
   for (int pass = 0; pass < MOST_PASSES && missing && !block->stopped; pass++) {
     PetscCall(RunPass(block, sector, &missing));
@@ -218,6 +234,19 @@ static PetscErrorCode PrepareBlock(Solver solver, Block *block)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Spherical waves grow fainter with their degree, and so need ever less of the exact product. */
+static PetscErrorCode SuitProducts(Solver solver, int count, const Shares shares[])
+{
+  Products *products = &solver->method.products;
+  PetscReal tolerance = 1;
+
+  for (int n = 0; n < count; n++)
+    for (int s = 0; s < solver->sectors->count; s++) tolerance = fmin(tolerance, shares[n].goal / shares[n].norm[s]);
+  if (!(solver->typical_norm > 0 && ProductsSuit(&solver->survey, solver->dipoles.kd, tolerance, products)))
+    return PETSC_SUCCESS;
+  return OperatorReplaceExact(solver->matrix, &products->form.coupling[EXACT]);
+}
+
 PetscErrorCode SolverSolveMany(Solver solver, int count, SolverWave waves[])
 {
   Shares shares[MOST_BLOCK_WAVES];
@@ -230,6 +259,7 @@ PetscErrorCode SolverSolveMany(Solver solver, int count, SolverWave waves[])
     PetscCall(PetscArrayzero(waves[n].moments, solver->sites->count));
     PetscCall(ShareResidual(solver, waves[n].incident, &shares[n]));
   }
+  PetscCall(SuitProducts(solver, count, shares));
   block.progress.sectors = solver->sectors->count;
   for (int s = 0; s < solver->sectors->count && !block.stopped; s++) {
     block.count = 0;

@@ -60,9 +60,9 @@ static PetscReal DampingOf(const Survey *survey, const Phasor index)
 static CirculantForm FormOf(Solver solver, const Problem *problem, const Survey *survey, int levels)
 {
   const Settings *settings = &solver->settings;
-  /* A wider circle pays where waves cross the particle as they do the circles. */
-  const PetscBool wide = levels == 3 && !survey->mixture && 2 * survey->wave_steps > survey->steps;
-  const PetscReal padding = settings->padding > 0 ? settings->padding : wide ? 2 : 1.5;
+  /* A wider circle pays where waves cross a full box as they do the circles. */
+  const PetscBool wavy = levels == 3 && !survey->mixture && 2 * survey->wave_steps > survey->steps;
+  const PetscReal padding = settings->padding > 0 ? settings->padding : !wavy ? 1.5 : survey->filling > 0.6 ? 2 : 1.4;
   const PetscScalar *index =
       problem->dipoles.index[MainDomain(problem->lattice, &problem->dipoles, survey->has_response)];
   CirculantForm form = {.convolution.embedding.levels = levels, .damping = settings->damping};
@@ -112,25 +112,25 @@ static Candidate Consider(Solver solver, const Problem *problem, const Survey *s
   const ConvolutionCost inverse =
       levels ? ConvolutionForecast(extent, &candidate.form.convolution) : (ConvolutionCost){0};
 
-  const ProductWishes wishes = {
-      .sparse = sparse,
-      .single = !solver->settings.exact_products && MayUseSingle(solver, survey, levels),
-      .rough = !solver->settings.exact_products && IsType(solver->ksp, KSPCOCG),
-      .kd = problem->dipoles.kd,
-      .tolerance = tolerance,
-      .steps = ExpectedSteps(survey, levels)};
+  const ProductWishes wishes = {.sparse = sparse,
+                                .single = !solver->settings.exact_products && MayUseSingle(solver, survey, levels),
+                                .rough = !solver->settings.exact_products && IsType(solver->ksp, KSPCOCG),
+                                .kd = problem->dipoles.kd,
+                                .tolerance = tolerance,
+                                .steps = ExpectedSteps(survey, levels)};
   candidate.products = ProductsChoose(survey, &wishes);
   const ConvolutionCost matrix = candidate.products.cost;
   candidate.voxelwise = !levels && solver->settings.precondition && survey->uneven;
   candidate.cycles = ExpectedCycles(survey, &candidate.form) + matrix.cycles + matrix.setup_cycles;
   candidate.block_bytes = inverse.symbol_bytes * BlockSets(survey, levels) +
                           (levels < 3 ? PetscSqr(inverse.order) * 1.5 * sizeof(PetscScalar) * extent->ranks : 0);
-  const BoundaryCost boundary = problem->lattice->fit ? BoundaryForecast(problem->lattice, extent, &candidate.products.exact_cost) : (BoundaryCost){0};
+  const BoundaryCost boundary = problem->lattice->fit
+                                    ? BoundaryForecast(problem->lattice, extent, &candidate.products.static_cost)
+                                    : (BoundaryCost){0};
   const PetscReal layout = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell);
   const PetscReal lasting = layout + boundary.lasting_bytes +
                             (survey->has_response ? TensorBytes(problem->lattice, survey, &candidate, cells) : 0) +
-                            matrix.symbol_bytes + matrix.stage_bytes +
-                            inverse.stage_bytes;
+                            matrix.symbol_bytes + matrix.stage_bytes + inverse.stage_bytes;
   const PetscReal inverting =
       inverse.prepare_bytes + (candidate.form.shape_window ? extent->ranks * ShadowBytes(extent->size) : 0);
   const PetscReal scratch = fmax(fmax(matrix.scratch_bytes, inverse.scratch_bytes), levels < 3 ? inverting : 0);
@@ -200,8 +200,8 @@ static PetscErrorCode Describe(Solver solver, const Method *method, SolverPlan *
                    plan->mirror[0] ? "x" : "", plan->mirror[1] ? "y" : "", plan->mirror[2] ? "z" : "");
   const PetscBool sparse = ProductsAreSparse(&method->products);
   (void)snprintf(plan->product, sizeof plan->product, "%s", sparse ? "sparse" : "box");
-  (void)snprintf(plan->method, sizeof plan->method, "%s, %s%s%s", type, sparse ? "sparse product, " : "", preconditioner,
-                 sectors);
+  (void)snprintf(plan->method, sizeof plan->method, "%s, %s%s%s", type, sparse ? "sparse product, " : "",
+                 preconditioner, sectors);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -241,7 +241,8 @@ static Way BestWay(Solver solver, const Problem *problem, const Survey *survey, 
 
   /* A circulant would bring back the cost of the box. */
   for (int levels = 0; levels < 4; levels++)
-    candidates[levels] = levels && sparse && levels != way.levels ? candidates[0] : Consider(solver, problem, survey, sparse, levels);
+    candidates[levels] =
+        levels && sparse && levels != way.levels ? candidates[0] : Consider(solver, problem, survey, sparse, levels);
   way.spectral = SpectralChoose(problem, survey, &candidates[0].products.form.coupling[EXACT], SolverTolerance(solver),
                                 BasisRoom(problem, candidates[0].bytes, survey->extent.ranks));
   for (int levels = 0; levels < 4; levels++) {
@@ -254,6 +255,13 @@ static Way BestWay(Solver solver, const Problem *problem, const Survey *survey, 
   }
   way.candidate = candidates[way.levels];
   return way;
+}
+
+/* How much quicker than its forecast a box is that stays in the cache. */
+static PetscReal CacheGain(const Survey *survey)
+{
+  const PetscReal voxels = survey->sites / survey->filling / (1 << CountBits(survey->extent.mirrors));
+  return 1 + 1.1 / (1 + PetscSqr(voxels / 2.5e5));
 }
 
 static Way ChooseProduct(Solver solver, const Problem *problem, Survey *survey, SolverPlan *plan)
@@ -276,14 +284,15 @@ static Way ChooseProduct(Solver solver, const Problem *problem, Survey *survey, 
   const Way box = BestWay(solver, problem, survey, PETSC_FALSE);
   if (!sparse.candidate.products.suffice) return box;
   const PetscBool box_fits = Fits(&box.candidate, problem->spare_bytes);
-  const PetscBool quicker = ScoreOf(&sparse.candidate) < ScoreOf(&box.candidate);
+  const PetscBool quicker = CacheGain(survey) * ScoreOf(&sparse.candidate) < ScoreOf(&box.candidate);
   const PetscBool chosen = box_fits ? quicker && Fits(&sparse.candidate, problem->spare_bytes)
                                     : sparse.candidate.bytes < box.candidate.bytes;
-  (void)snprintf(plan->product_reason, sizeof plan->product_reason,
-                 "the box is %.2g%% full, so the %s product should take %.2g of the other's time, and %.2g of its memory",
-                 100 * survey->filling, chosen ? "sparse" : "box",
-                 pow(sparse.candidate.cycles / box.candidate.cycles, chosen ? 1 : -1),
-                 pow(sparse.candidate.bytes / box.candidate.bytes, chosen ? 1 : -1));
+  (void)snprintf(
+      plan->product_reason, sizeof plan->product_reason,
+      "the box is %.2g%% full, so the %s product should take %.2g of the other's time, and %.2g of its memory",
+      100 * survey->filling, chosen ? "sparse" : "box",
+      pow(CacheGain(survey) * sparse.candidate.cycles / box.candidate.cycles, chosen ? 1 : -1),
+      pow(sparse.candidate.bytes / box.candidate.bytes, chosen ? 1 : -1));
   return chosen ? sparse : box;
 }
 
@@ -313,7 +322,8 @@ PetscErrorCode ChooseMethod(Solver solver, const Problem *problem, int ranks, Su
   const Candidate *chosen = &way.candidate;
   const PetscReal pair_bytes = sizeof(Phasor) * survey->sites; /* two fields in single precision */
   const PetscReal spare = problem->spare_bytes > 0 ? problem->spare_bytes - chosen->bytes : INFINITY;
-  *method = (Method){survey->extent.mirrors, chosen->form, chosen->voxelwise, chosen->products, .spectral = way.spectral};
+  *method =
+      (Method){survey->extent.mirrors, chosen->form, chosen->voxelwise, chosen->products, .spectral = way.spectral};
   method->block_waves = BlockWaves(solver, survey, 0.2 * spare, &block_bytes);
   const PetscReal room = BasisRoom(problem, chosen->bytes + block_bytes, ranks);
   method->basis_capacity = (int)fmax(0, fmin(survey->basis_rank, room / pair_bytes));

@@ -69,7 +69,8 @@ static PetscErrorCode ReadSettings(Solver solver)
   settings->precision = choice;
   PetscCall(ReadChoice(solver, "-mat_precision", (const char *[]){"auto", "double", NULL}, 0, &choice));
   settings->exact_products = choice;
-  PetscCall(ReadChoice(solver, "-product", (const char *[]){"auto", "box", "sparse", NULL}, settings->product, &choice));
+  PetscCall(
+      ReadChoice(solver, "-product", (const char *[]){"auto", "box", "sparse", NULL}, settings->product, &choice));
   settings->product = choice;
   PetscCall(ReadAmount(solver, "-pc_circulant_padding", 1, 4, &settings->padding));
   PetscCall(ReadAmount(solver, "-pc_circulant_damping", 0, 1, &settings->damping));

@@ -7,6 +7,8 @@
 #include "operator/operator.h"
 #include "solver/estimate.h"
 
+#include <float.h>
+
 typedef struct {
   PetscBool sparse;
   PetscBool single; /* the solve bears single precision */
@@ -21,7 +23,8 @@ typedef struct {
   PetscReal most_share; /* of a voxel, by which the split's error is scaled */
   PetscBool suffice;    /* the exact form's error is small enough for the tolerance */
   ConvolutionCost cost; /* of both forms, and the cycles of all solves */
-  ConvolutionCost exact_cost;
+  CouplingForm statics; /* for the lattice sum of a fitted boundary */
+  ConvolutionCost static_cost;
 } Products;
 
 Products ProductsChoose(const Survey *, const ProductWishes *);
@@ -29,12 +32,21 @@ Products ProductsChoose(const Survey *, const ProductWishes *);
 /* Gives sparse products another exact form, in double precision and within an error if any is. */
 void ProductsTighten(const Survey *, PetscReal kd, PetscReal error, Products *);
 
+/* Suits their exact form to waves that need another relative residual. Tells whether that changed it. */
+PetscBool ProductsSuit(const Survey *, PetscReal kd, PetscReal tolerance, Products *);
+
 static inline PetscBool ProductsAreSparse(const Products *products) { return products->form.coupling[EXACT].sparse; }
 
 /* A bound on the norm of what the exact form leaves out of the matrix. */
 static inline PetscReal ProductsError(const Products *products)
 {
   return products->most_share * products->form.coupling[EXACT].split.error;
+}
+
+/* The same for a solve's own record of what rough products gave, or infinity. */
+static inline PetscReal RoughError(const Products *products)
+{
+  return products->form.mixed && !ProductsAreSparse(products) ? 100 * FLT_EPSILON : INFINITY;
 }
 
 /* What a round of rough products should aim at on its way from one residual to another. Rounds share the way evenly. */

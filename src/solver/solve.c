@@ -93,7 +93,7 @@ static PetscErrorCode GiveUpSingle(Solver solver)
 
   PetscFunctionBegin;
   solver->running->doubled = !solver->method.may_double ? "products"
-                             : IsMixed(solver) ? "products and preconditioner"
+                             : IsMixed(solver)          ? "products and preconditioner"
                                                         : "preconditioner";
   PetscCall(OperatorDropRough(solver->matrix));
   PetscCall(KSPGetPC(solver->ksp, &pc));
@@ -286,8 +286,10 @@ static PetscReal AimOf(Solver solver, const Round *round)
 {
   const Solve *solve = solver->running;
   const PetscReal margin = round->number > 0 ? RESTART_MARGIN : round->single ? SINGLE_MARGIN : 1;
-  const PetscReal doubt = round->number > 0 ? solve->doubt : ProductDoubt(solver, solver->survey.strength * solve->norm);
-  const PetscReal aim = fmin(margin * fmax(solve->goal - doubt, (1 - MOST_DOUBT) * solve->goal), SINGLE_MARGIN * solve->left);
+  const PetscReal doubt =
+      round->number > 0 ? solve->doubt : ProductDoubt(solver, solver->survey.strength * solve->norm);
+  const PetscReal aim =
+      fmin(margin * fmax(solve->goal - doubt, (1 - MOST_DOUBT) * solve->goal), SINGLE_MARGIN * solve->left);
   return round->single ? RoughAim(&solver->method.products, solve->left, aim) : aim;
 }
 

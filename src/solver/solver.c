@@ -75,7 +75,7 @@ static PetscErrorCode KeepBoundary(Solver solver, Lattice lattice)
   if (hash != solver->kept.lattice_hash || mirrors != solver->kept.mirrors)
     PetscCall(BoundaryDestroy(&solver->kept.boundary));
   if (lattice->fit && !solver->kept.boundary)
-    PetscCall(BoundaryCreate(solver->sectors, &solver->method.products.form.coupling[EXACT], &solver->kept.boundary));
+    PetscCall(BoundaryCreate(solver->sectors, &solver->method.products.statics, &solver->kept.boundary));
   solver->kept.lattice_hash = hash;
   solver->kept.mirrors = mirrors;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -124,7 +124,8 @@ PetscErrorCode SolverSetUp(Solver solver, const Problem *problem)
   PetscCall(SitesCreate(solver->comm, problem->lattice, &solver->sites));
   PetscCall(SectorsCreate(solver->sites, method->mirrors, &solver->sectors));
   PetscCall(SetUpResponse(solver, problem));
-  PetscCall(OperatorCreate(solver->sectors, &problem->dipoles, &problem->wave, &method->products.form, &solver->matrix));
+  PetscCall(
+      OperatorCreate(solver->sectors, &problem->dipoles, &problem->wave, &method->products.form, &solver->matrix));
   PetscCall(KSPSetOperators(solver->ksp, solver->matrix, solver->matrix));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   if (plan.levels) PetscCall(CirculantInstall(pc, solver->sectors, &problem->dipoles, &problem->wave, &method->form));

@@ -31,26 +31,26 @@ typedef struct {
   int waves; /* about how many will be solved; for many on one operator, the solver keeps a basis of its solutions */
   PetscReal typical_norm; /* if not 0, residuals are relative to this, and not to each incident field's own norm */
   PetscBool one_sector;   /* each incident field excites one sector alone */
-  PetscBool plane;       /* the incident fields are plane waves, so the sectors that they excite are known */
-  PetscReal spare_bytes; /* what the solver may take in all, over the ranks; 0 for no limit */
-  PetscReal band_kd[2];  /* if many problems follow on this lattice: their least and greatest kd; else 0 */
+  PetscBool plane;        /* the incident fields are plane waves, so the sectors that they excite are known */
+  PetscReal spare_bytes;  /* what the solver may take in all, over the ranks; 0 for no limit */
+  PetscReal band_kd[2];   /* if many problems follow on this lattice: their least and greatest kd; else 0 */
   /* If set, it gives each cell a tensor of its own, on any lattice. Those must have the lattice's mirrors. */
   PetscErrorCode (*fill_response)(void *context, Sectors, const Dipoles *, struct Response_ *);
   void *response_context;
 } Problem;
 
 typedef struct {
-  PetscBool mirror[3];   /* planes in use, normal to x, y and z */
-  int levels;            /* of the circulant preconditioner; 0 for none */
-  PetscBool spectral;    /* a basis serves the problem's band, best if its points come well spread, with no guess */
-  char method[256];      /* the KSP, the preconditioner and the sectors, in a line */
-  char reason[256];      /* why that preconditioner, if the solver chose it */
+  PetscBool mirror[3];      /* planes in use, normal to x, y and z */
+  int levels;               /* of the circulant preconditioner; 0 for none */
+  PetscBool spectral;       /* a basis serves the problem's band, best if its points come well spread, with no guess */
+  char method[256];         /* the KSP, the preconditioner and the sectors, in a line */
+  char reason[256];         /* why that preconditioner, if the solver chose it */
   char product_reason[256]; /* and why that product, where the other was worth a thought */
-  char product[8];      /* "box" or "sparse" */
-  PetscReal bytes;       /* while it solves, over all ranks, with the sites but without the caller's fields */
-  PetscReal setup_bytes; /* at the peak of SolverSetUp() */
-  PetscReal block_bytes; /* the preconditioner's part */
-  char obstacle[256];    /* if not empty: why SolverSetUp() will refuse the problem */
+  char product[8];          /* "box" or "sparse" */
+  PetscReal bytes;          /* while it solves, over all ranks, with the sites but without the caller's fields */
+  PetscReal setup_bytes;    /* at the peak of SolverSetUp() */
+  PetscReal block_bytes;    /* the preconditioner's part */
+  char obstacle[256];       /* if not empty: why SolverSetUp() will refuse the problem */
 } SolverPlan;
 
 /* Not collective, and quick: how the problem would be solved on that many ranks. */

@@ -2,9 +2,9 @@
 
 #include <petscblaslapack.h>
 
-#define SAFETY 1e-3   /* G's error over the tolerance: the moments of a resonance are far larger than the field */
+#define SAFETY 1e-3      /* G's error over the tolerance: the moments of a resonance are far larger than the field */
 #define SPLIT_SAFETY 0.3 /* likewise for a sparse product, whose errors are far below their bound */
-#define NOVELTY 1e-10 /* a solution with less than this outside the basis adds nothing */
+#define NOVELTY 1e-10    /* a solution with less than this outside the basis adds nothing */
 
 enum { FEWEST_NODES = 4 };                        /* G has terms in kd^2 and kd^3 at any distance */
 enum { FEWEST_VECTORS = 12, AMPLE_VECTORS = 40 }; /* for each wave in each sector that it excites */
@@ -42,7 +42,8 @@ int SpectralNodes(const int size[3], const PetscReal kd[2], PetscReal tolerance)
   return nodes;
 }
 
-SpectralForm SpectralChoose(const Problem *problem, const Survey *survey, const CouplingForm *exact, PetscReal tolerance, PetscReal room)
+SpectralForm SpectralChoose(const Problem *problem, const Survey *survey, const CouplingForm *exact,
+                            PetscReal tolerance, PetscReal room)
 {
   const Extent *extent = &survey->extent;
   const PetscReal *kd = problem->band_kd;
@@ -51,7 +52,8 @@ SpectralForm SpectralChoose(const Problem *problem, const Survey *survey, const 
   if (!problem->lattice->fit || !(kd[1] > 0) || nodes > MOST_SPECTRAL_NODES) return (SpectralForm){0};
   CouplingForm form = {.sparse = exact->sparse};
   if (form.sparse)
-    form.split = SparseChoose(extent, &survey->crowding, kd[1], SPLIT_SAFETY * exact->split.error, PETSC_FALSE, AMPLE_VECTORS);
+    form.split =
+        SparseChoose(extent, &survey->crowding, kd[1], SPLIT_SAFETY * exact->split.error, PETSC_FALSE, AMPLE_VECTORS);
   const ConvolutionCost cost = CouplingForecast(extent, &survey->crowding, &form);
   const PetscReal cells = survey->sites / (1 << CountBits(extent->mirrors));
   const PetscReal layout = survey->sites * (4 * sizeof(int) + 1) + cells * sizeof(Cell);
@@ -76,8 +78,8 @@ static PetscErrorCode Create(MPI_Comm comm, const Problem *problem, int mirrors,
   PetscCall(SectorsCreate(spectral->sites, mirrors, &spectral->sectors));
   for (int j = 0; j < form->nodes; j++) {
     spectral->node[j] = (kd[0] + kd[1] + (kd[1] - kd[0]) * cos(PETSC_PI * (j + 0.5) / form->nodes)) / 2;
-    PetscCall(
-        CouplingsCreate(spectral->sectors, problem->dipoles.interaction, spectral->node[j], 1, &form->coupling, &spectral->coupling[j]));
+    PetscCall(CouplingsCreate(spectral->sectors, problem->dipoles.interaction, spectral->node[j], 1, &form->coupling,
+                              &spectral->coupling[j]));
   }
   PetscCall(ScratchRelease(&spectral->sectors->scratch));
   spectral->sites->lattice = NULL;

@@ -12,8 +12,8 @@ enum { MOST_SPECTRAL_NODES = 9 };
 
 typedef struct {
   PetscReal kd[2];
-  int nodes;       /* 0 if no basis is kept */
-  int capacity;    /* in vectors, of all sectors together */
+  int nodes;    /* 0 if no basis is kept */
+  int capacity; /* in vectors, of all sectors together */
   CouplingForm coupling;
   PetscReal bytes; /* when it is full, over all ranks */
 } SpectralForm;
@@ -22,7 +22,8 @@ typedef struct {
 int SpectralNodes(const int size[3], const PetscReal kd[2], PetscReal tolerance);
 
 /* The basis for a problem's band that fits in so many bytes. */
-SpectralForm SpectralChoose(const Problem *, const Survey *, const CouplingForm *exact, PetscReal tolerance, PetscReal room);
+SpectralForm SpectralChoose(const Problem *, const Survey *, const CouplingForm *exact, PetscReal tolerance,
+                            PetscReal room);
 
 typedef struct Spectral_ *Spectral;
 

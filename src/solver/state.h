@@ -22,8 +22,8 @@ typedef struct {
 /* How a problem is solved. */
 typedef struct {
   int mirrors;
-  CirculantForm form;   /* of 0 levels if there is no circulant */
-  PetscBool voxelwise;  /* without a circulant, each voxel's own tensor is inverted */
+  CirculantForm form;  /* of 0 levels if there is no circulant */
+  PetscBool voxelwise; /* without a circulant, each voxel's own tensor is inverted */
   Products products;
   PetscBool may_double; /* the preconditioner is in single precision only while that serves */
   int basis_capacity;
@@ -81,7 +81,10 @@ typedef struct {
 PetscErrorCode ShareResidual(Solver, const Phasor incident[], Shares *);
 
 /* How far the true residual of unknowns of this norm may be from that which the exact product gives. */
-static inline PetscReal ProductDoubt(Solver solver, PetscReal norm) { return ProductsError(&solver->method.products) * norm; }
+static inline PetscReal ProductDoubt(Solver solver, PetscReal norm)
+{
+  return ProductsError(&solver->method.products) * norm;
+}
 
 /* Turns the preconditioner to a sector. */
 PetscErrorCode PreconditionSector(Solver, int sector);

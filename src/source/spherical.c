@@ -38,7 +38,8 @@ typedef struct {
 static Harmonic HarmonicOf(Mode mode)
 {
   const int m = abs(mode.order);
-  Harmonic harmonic = {m, mode.degree - m, .first = sqrt((m ? 2 : 1) / (4 * PETSC_PI * mode.degree * (mode.degree + 1)))};
+  Harmonic harmonic = {m, mode.degree - m,
+                       .first = sqrt((m ? 2 : 1) / (4 * PETSC_PI * mode.degree * (mode.degree + 1)))};
 
   for (int i = 1; i <= m; i++) harmonic.first *= -sqrt(1 + 0.5 / i);
   for (int step = 0; step < harmonic.steps; step++) {
@@ -67,7 +68,8 @@ static void EvaluateHarmonic(const Harmonic *harmonic, PetscBool sine, Chunk *c)
     for (int n = 0; n < CHUNK; n++) {
       const PetscReal up = harmonic->up[step], down = harmonic->down[step];
       const PetscReal rise = up * c->x[2][n], fall = down * c->square[n];
-      const PetscReal next[] = {rise * q[0][n] - fall * before[0][n], rise * q[1][n] - fall * before[1][n] + up * q[0][n],
+      const PetscReal next[] = {rise * q[0][n] - fall * before[0][n],
+                                rise * q[1][n] - fall * before[1][n] + up * q[0][n],
                                 rise * q[2][n] - fall * before[2][n] - down * before[0][n]};
       for (int i = 0; i < 3; i++) before[i][n] = q[i][n], q[i][n] = next[i];
     }
@@ -92,10 +94,10 @@ static void StoreWave(Mode mode, const Chunk *c, int count, Phasor field[])
   for (int n = 0; n < count; n++)
     for (int a = 0; a < 3; a++) {
       const int b = (a + 1) % 3, d = (a + 2) % 3;
-      const PetscReal part =
-          mode.magnetic ? c->f[0][n] * (c->x[d][n] * c->gradient[b][n] - c->x[b][n] * c->gradient[d][n])
-                        : ((l + 1) * c->f[0][n] - c->square[n] * c->f[1][n]) * c->gradient[a][n] +
-                              l * c->f[1][n] * c->value[n] * c->x[a][n];
+      const PetscReal part = mode.magnetic
+                                 ? c->f[0][n] * (c->x[d][n] * c->gradient[b][n] - c->x[b][n] * c->gradient[d][n])
+                                 : ((l + 1) * c->f[0][n] - c->square[n] * c->f[1][n]) * c->gradient[a][n] +
+                                       l * c->f[1][n] * c->value[n] * c->x[a][n];
       field[n][a] = PetscCMPLX(0, part);
     }
 }
@@ -119,7 +121,8 @@ static void ReadRadial(const Taylor table[], Chunk *c)
 
 PetscErrorCode SphericalWaveFill(Mode mode, PetscReal kd, Sites sites, Phasor field[])
 {
-  const int *size = sites->lattice->size, steps = (int)(STEPS_A_UNIT * kd * hypot(size[0], hypot(size[1], size[2])) / 2) + 2;
+  const int *size = sites->lattice->size,
+            steps = (int)(STEPS_A_UNIT * kd * hypot(size[0], hypot(size[1], size[2])) / 2) + 2;
   const Harmonic harmonic = HarmonicOf(mode);
   PetscReal f[MOST_DEGREES + 1] = {0};
   Chunk chunk = {0};
@@ -156,7 +159,8 @@ static PetscReal FillShells(Lattice lattice, PetscReal share[SHELLS])
       const PetscReal across = PetscSqr(VoxelCoordinate(size[1], j)) + PetscSqr(VoxelCoordinate(size[2], k));
       for (RowRuns row = LatticeRow(lattice, j, k); row.begin < row.end; row.begin++)
         for (int i = row.begin->start; i < row.begin->start + row.begin->length; i++)
-          share[(int)(SHELLS * sqrt(across + PetscSqr(VoxelCoordinate(size[0], i))) / radius)] += 1 / (PetscReal)lattice->sites;
+          share[(int)(SHELLS * sqrt(across + PetscSqr(VoxelCoordinate(size[0], i))) / radius)] +=
+              1 / (PetscReal)lattice->sites;
     }
   return radius;
 }
@@ -177,7 +181,8 @@ int SphericalDegree(Lattice lattice, PetscReal kd, PetscReal tolerance, PetscRea
     ScaledBessels(top, x, j);
     for (int l = 0; l <= top; l++) j[l] *= pow(x, l);
     for (int l = 1; l < top; l++)
-      power[l] += share[shell] * ((2 * l + 1) * j[l] * j[l] + (l + 1) * PetscSqr(j[l - 1]) + l * PetscSqr(j[l + 1])) / 2;
+      power[l] +=
+          share[shell] * ((2 * l + 1) * j[l] * j[l] + (l + 1) * PetscSqr(j[l - 1]) + l * PetscSqr(j[l + 1])) / 2;
   }
   for (; degree > 1 && beyond + power[degree] <= tolerance * tolerance; degree--) beyond += power[degree];
   *left_out = sqrt(beyond);

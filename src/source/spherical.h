@@ -16,7 +16,10 @@ typedef struct {
 
 /* The degree runs slowest, then the order, and the electric mode comes first. */
 static inline int ModeCount(int degree) { return 2 * degree * (degree + 2); }
-static inline int ModeNumber(Mode mode) { return 2 * (mode.degree * (mode.degree + 1) + mode.order - 1) + (int)mode.magnetic; }
+static inline int ModeNumber(Mode mode)
+{
+  return 2 * (mode.degree * (mode.degree + 1) + mode.order - 1) + (int)mode.magnetic;
+}
 Mode ModeAt(int number);
 
 /* Not collective. */

@@ -130,8 +130,7 @@ static PetscErrorCode ListRanges(Builder *builder, int target, int near_bricks)
   for (int n = 0; n < near_bricks; n++) {
     const Brick *brick = &builder->bricks->list[builder->near[n]];
     if (GapSquared(&own, &brick->bounds) >= limit) continue;
-    for (int slot = builder->first_slot[builder->near[n]], end = slot + brick->sites; slot < end;
-         slot += CLUSTER_SLOTS)
+    for (int slot = builder->first_slot[builder->near[n]], end = slot + brick->sites; slot < end; slot += CLUSTER_SLOTS)
       if (GapSquared(&own, &builder->bounds[slot / CLUSTER_SLOTS]) < limit)
         PetscCall(AddRange(builder, target, (SlotRange){slot, PetscMin(slot + CLUSTER_SLOTS, end)}));
     BoundsInclude(&reached, brick->bounds.low);

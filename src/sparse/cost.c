@@ -10,13 +10,16 @@ enum { SAMPLES = 32, LEAST_RADIUS = 5 };
 #define LEAST_SPACING 1.5
 #define SPACING_STEP 1.12
 #define MEMORY_WEIGHT 0.25
-#define MOST_CUTOFF 64    /* the table of the short part grows as its cube */
+#define MOST_CUTOFF 64  /* the table of the short part grows as its cube */
 #define CLUSTER_SLACK 3 /* whole clusters are summed, as if the cut-off were so much larger */
 
 /* In the cycles of ConvolutionForecast(), for single precision. */
 static const PetscReal PAIR_CYCLES = 1.26, SHARED_PAIR_CYCLES = 0.93, DOUBLE_PAIR_CYCLES = 3;
 static const PetscReal SITE_CYCLES = 200, STENCIL_CYCLES = 6, NODE_CYCLES = 60;
-static const PetscReal SETUP_SITE_CYCLES = 1500, SETUP_NODE_CYCLES = 500, SETUP_ENTRY_CYCLES = 20, SETUP_RANK_CYCLES = 1e7;
+static const PetscReal SETUP_SITE_CYCLES = 1500, SETUP_NODE_CYCLES = 500, SETUP_ENTRY_CYCLES = 20,
+                       SETUP_RANK_CYCLES = 1e7;
+
+static const PetscReal FRESH_BYTE_CYCLES = 2; /* for the system to clear it */
 
 static PetscReal CountWithin(Lattice lattice, const int site[3], int radius)
 {
@@ -70,8 +73,8 @@ static Extent NodeExtent(const Extent *extent, const SmoothPlan *plan)
   const int *nodes = plan->nodes;
   const PetscReal places = (PetscReal)((extent->size[1] + 1) / 2) * ((extent->size[2] + 1) / 2);
   const PetscReal occupied = sqrt(extent->orbits / places);
-  return (Extent){{nodes[0], nodes[1], nodes[2]}, (int)ceil(occupied * nodes[1] * nodes[2] / 4), extent->mirrors,
-                  extent->ranks};
+  return (Extent){
+      {nodes[0], nodes[1], nodes[2]}, (int)ceil(occupied * nodes[1] * nodes[2] / 4), extent->mirrors, extent->ranks};
 }
 
 ConvolutionCost SparseForecast(const Extent *extent, const Crowding *crowding, const Split *split, PetscBool single)
@@ -99,11 +102,12 @@ ConvolutionCost SparseForecast(const Extent *extent, const Crowding *crowding, c
   cost.symbol_bytes += ranks * table + pairs / (CLUSTER_SLOTS * 40) * sizeof(SlotRange) + 34 * slots + 16 * cells +
                        17 * all_nodes + 44 * nodes;
   cost.scratch_bytes += waves * (slots * (SLOT_REALS * real + sizeof(Phasor)) + 3 * nodes * sizeof(Phasor) +
-                                           (ranks > 1) * fmax(slots, nodes) * sizeof(Phasor)) +
+                                 (ranks > 1) * fmax(slots, nodes) * sizeof(Phasor)) +
                         nodes * NODE_REALS * real;
   cost.cycles += pair_cycles * pairs + width * STENCIL_CYCLES * cells * PetscSqr(split->order) + SITE_CYCLES * slots +
                  NODE_CYCLES * nodes;
-  cost.setup_cycles = SETUP_SITE_CYCLES * slots + SETUP_NODE_CYCLES * plan.offsets[0] * plan.offsets[1] * plan.offsets[2] +
+  cost.setup_cycles = SETUP_SITE_CYCLES * slots +
+                      SETUP_NODE_CYCLES * plan.offsets[0] * plan.offsets[1] * plan.offsets[2] +
                       ranks * (SETUP_RANK_CYCLES + SETUP_ENTRY_CYCLES * table / (ENTRY_REALS * real));
   return cost;
 }
@@ -124,6 +128,14 @@ static Split SplitWithRounding(const Crowding *crowding, PetscReal spacing, Pets
   return split;
 }
 
+PetscReal SparseScore(const Extent *extent, const Crowding *crowding, const Split *split, PetscBool single,
+                      PetscReal products)
+{
+  const ConvolutionCost cost = SparseForecast(extent, crowding, split, single);
+  const PetscReal bytes = cost.symbol_bytes + fmax(cost.scratch_bytes, cost.prepare_bytes);
+  return (products * cost.cycles + cost.setup_cycles + FRESH_BYTE_CYCLES * bytes) * pow(bytes, MEMORY_WEIGHT);
+}
+
 Split SparseChoose(const Extent *extent, const Crowding *crowding, PetscReal kd, PetscReal error, PetscBool single,
                    PetscReal products)
 {
@@ -133,9 +145,7 @@ Split SparseChoose(const Extent *extent, const Crowding *crowding, PetscReal kd,
   while (spacing * kd <= LARGEST_NODE_PHASE * (1 + 1e-9)) {
     const Split split = SplitWithRounding(crowding, spacing, error, kd, extent->size[0], single);
     if (best.order && (split.radius > MOST_CUTOFF || split.error > error)) break;
-    const ConvolutionCost cost = SparseForecast(extent, crowding, &split, single);
-    const PetscReal bytes = cost.symbol_bytes + fmax(cost.scratch_bytes, cost.prepare_bytes);
-    const PetscReal score = (products * cost.cycles + cost.setup_cycles) * pow(bytes, MEMORY_WEIGHT);
+    const PetscReal score = SparseScore(extent, crowding, &split, single, products);
     if (score > 1.5 * least) break;
     if (score < least) least = score, best = split;
     spacing *= SPACING_STEP;

@@ -22,3 +22,6 @@ ConvolutionCost SparseForecast(const Extent *, const Crowding *, const Split *, 
    that precision, and is within that asked if any split's is. */
 Split SparseChoose(const Extent *, const Crowding *, PetscReal kd, PetscReal error, PetscBool single,
                    PetscReal products);
+
+/* What SparseChoose() keeps least: the time of set-up and so many products, with some weight on memory. */
+PetscReal SparseScore(const Extent *, const Crowding *, const Split *, PetscBool single, PetscReal products);

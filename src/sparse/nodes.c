@@ -19,7 +19,8 @@ PetscErrorCode StencilsCreate(const Split *split, Lattice lattice, Stencils *ste
     for (int i = 0; i < voxels; i++) {
       const PetscReal place = (i - 0.5 * (voxels - 1)) / split->spacing + 0.5 * (nodes - 1);
       const int first = stencils->first[a][i] = PetscClipInterval((int)ceil(place - 0.5 * order), 0, nodes - order);
-      for (int n = 0; n < order; n++) stencils->weights[a][(size_t)i * order + n] = SplitWeight(split, first + n - place);
+      for (int n = 0; n < order; n++)
+        stencils->weights[a][(size_t)i * order + n] = SplitWeight(split, first + n - place);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -13,8 +13,8 @@ typedef struct {
 typedef struct {
   MPI_Comm comm;
   int ranks;
-  Stop *stops;       /* one for each site asked for */
-  int asked, served; /* places that this rank has asked of all, and all of it */
+  Stop *stops;                /* one for each site asked for */
+  int asked, served;          /* places that this rank has asked of all, and all of it */
   int *counts[2], *starts[2]; /* of those two, by rank */
   PetscInt *cell;             /* at each place that is served */
 } Route;

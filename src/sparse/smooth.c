@@ -65,7 +65,8 @@ PetscErrorCode SmoothCreate(Sectors sectors, const Split *split, const SmoothPla
                             Convolution *convolution)
 {
   Smooth smooth = {split, plan, .kd = kd};
-  Kernel kernel = {.radial = Radial, .offsets = plan->offsets, .gain = Gain, .plane_window = FadeInPlane, .context = &smooth};
+  Kernel kernel = {
+      .radial = Radial, .offsets = plan->offsets, .gain = Gain, .plane_window = FadeInPlane, .context = &smooth};
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(plan->offsets[0], &smooth.line));

@@ -198,8 +198,10 @@ static Pass PassOf(Sparse sparse, int sector, int waves)
 {
   Sites sites = sparse->sectors->sites;
   const int odd = ParticleAxes(sites, sector);
-  Pass pass = {&sparse->clusters, &sparse->stencils, &sparse->nodes, &sparse->sources, &sparse->targets,
-               &sparse->node_route, waves, .table = sparse->table + sparse->table_centre, .place = sparse->place};
+  Pass pass = {
+      &sparse->clusters,     &sparse->stencils,   &sparse->nodes, &sparse->sources,
+      &sparse->targets,      &sparse->node_route, waves,          .table = sparse->table + sparse->table_centre,
+      .place = sparse->place};
 
   for (int c = 0; c < 3; c++) {
     for (int flips = 0; flips < 8; flips++) pass.sign[flips][c] = CountBits(flips & (odd ^ 1 << c)) % 2 ? -1 : 1;

@@ -67,6 +67,7 @@ def words_of(arguments):
 
 class Sundog:
     """Runs the program in a test's own folder."""
+    program = PROGRAM
 
     def __init__(self, folder):
         self.folder = folder

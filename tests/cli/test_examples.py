@@ -1,5 +1,6 @@
 """Each example at a small size, and the pictures of its results."""
 import json
+import os
 import shutil
 import subprocess
 
@@ -24,7 +25,7 @@ def plot(root):
 
 def test_every_example_has_a_test(root):
     names = {f"test_{path.stem.replace('-', '_')}" for path in (root / "runs/examples").glob("*.opts")}
-    assert len(names) == 5 and names <= globals().keys()
+    assert len(names) == 7 and names <= globals().keys()
 
 
 def test_plate_field(example, plot, tmp_path):
@@ -60,6 +61,42 @@ def test_mesh_grain(example):
 def test_bead_beam(example):
     force = example("bead-beam", "-shape_radius 0.25 -fields_margin 0.1").result["Cpr"]
     assert force[0] > 0 and force[2] > 0 and abs(force[1]) < 1e-6 * force[0]
+
+
+def test_silicon_multipoles(example, plot):
+    run = example("silicon-multipoles", "-grid 10 -wavelength 500nm:700nm:5")
+    dipoles = {kind: [result["multipoles"][kind][0] for result in run.results] for kind in ("electric", "magnetic")}
+    assert np.argmax(dipoles["magnetic"]) > np.argmax(dipoles["electric"])
+    assert plot(run.folder, "--only", "multipoles", "--format", "svg") == ["multipoles.svg"]
+    assert "magnetic dipole" in (run.folder / "multipoles.svg").read_text()
+
+
+def test_snow_table(example, plot):
+    run = example("snow-table", "-grid 10 -eq_radius 0.1mm,0.2mm")
+    assert (run.folder / "arts.xml").read_text().count('"azimuthally_random"') == 2
+    assert len(run.results) == 12 and all(result["radar"]["Zdr"] > 1 for result in run.results)
+    assert plot(run.folder, "--dpi", "30", "--point", "4") == ["particle.png", "phase_function.png", "spectrum.png",
+                                                               "convergence.png"]
+
+
+def test_the_array_job_takes_a_shape_a_task(sundog, root, tmp_path):
+    (tmp_path / "shapes").mkdir()
+    for name, voxels in ("a cube.geom", 8), ("b.geom", 12):
+        (tmp_path / "shapes" / name).write_text("".join(f"{n % 2} {n // 2 % 2} {n // 4}\n" for n in range(voxels)))
+    (tmp_path / "srun").write_text('#!/bin/sh\nshift\nexec "$@"\n')
+    (tmp_path / "srun").chmod(0o755)
+    for task in range(3):
+        subprocess.run([root / "tests/with-mpi", "bash", root / "runs/examples/shapes.sbatch", "shapes"], check=True,
+                       cwd=tmp_path, env={**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}",
+                                          "SUNDOG": str(sundog.program), "SLURM_ARRAY_TASK_ID": str(task)})
+    rows = (tmp_path / "database/cross_sections.csv").read_text().splitlines()
+    assert [row.split(",")[0] for row in rows] == ["shape"] + ["a cube.geom"] * 3 + ["b.geom"] * 3
+    assert (tmp_path / "database/b.geom/arts.xml").exists()
+
+
+def test_pictures_of_a_stored_tmatrix(sundog, plot, root):
+    run = sundog("-multipoles -tmatrix_file", root / "tests/data/twist.tmat.h5")
+    assert plot(run.folder, "--dpi", "30") == ["phase_function.png", "spectrum.png", "multipoles.png"]
 
 
 def test_plot_refuses_other_folders(plot, tmp_path):

@@ -140,3 +140,31 @@ PetscReal RelativeDifference(Sites sites, const Phasor a[], const Phasor b[])
   assert_ok(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, sites->comm));
   return sqrt(sums[0] / sums[1]);
 }
+
+Phasor *DenseProduct(Sites sites, const Dipoles *dipoles, const Wave *wave, uint64_t field_seed)
+{
+  const int *size = sites->lattice->size;
+  Phasor *product = RandomField(field_seed, sites);
+
+  for (PetscInt i = 0; i < sites->count; i++)
+    for (int c = 0; c < 3; c++)
+      product[i][c] *= wave ? PolarizabilityInverse(dipoles->polarizability, dipoles->index[sites->domain[i]][c],
+                                                    dipoles->kd, wave, c)
+                            : 0;
+  for (int n = 0; n < size[0] * size[1] * size[2]; n++) {
+    const int source[] = {n % size[0], n / size[0] % size[1], n / size[0] / size[1]};
+    Phasor x;
+    if (LatticeDomainAt(sites->lattice, source) < 0) continue;
+    RandomFieldAt(field_seed, source, x);
+    for (PetscInt i = 0; i < sites->count; i++) {
+      const int *target = sites->index[i],
+                offset[] = {target[0] - source[0], target[1] - source[1], target[2] - source[2]};
+      Tensor g;
+      if (!offset[0] && !offset[1] && !offset[2]) continue;
+      InteractionEvaluate(dipoles->interaction, dipoles->kd, offset, g);
+      for (int a = 0; a < 3; a++)
+        for (int b = 0; b < 3; b++) product[i][a] += (wave ? -1 : 1) * g[TensorSlot(a, b)] * x[b];
+    }
+  }
+  return product;
+}

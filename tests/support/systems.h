@@ -25,3 +25,6 @@ Phasor *MapSectors(Sectors, SectorMap, void *context, const Phasor field[]);
 
 /* |a - b| / |b| over all ranks. */
 PetscReal RelativeDifference(Sites, const Phasor a[], const Phasor b[]);
+
+/* The sum over all pairs of sites: (1/alpha - G) x or, without a wave, G x. */
+Phasor *DenseProduct(Sites, const Dipoles *, const Wave *, uint64_t field_seed);

@@ -11,7 +11,7 @@ static void AssertAgreesWithAdda(const char *name, BeamOptions options, Wave wav
 {
   json_t *data = json_load_file("tests/data/twist-beams.json", 0, NULL);
   const json_t *rows = json_object_get(json_object_get(data, name), "incident");
-  Incident incident = {NULL, wave, 2 * PETSC_PI / 18, 1.0 / 18};
+  Incident incident = {NULL, wave, 2 * PETSC_PI / 18, .voxel_size = 1.0 / 18};
 
   assert_ok(Create(options, &incident.beam));
   assert_true(json_array_size(rows) > 5);
@@ -40,7 +40,7 @@ static void FormulasAgreeWithAdda(void **state PETSC_UNUSED)
 
 static void GradientResolvesANarrowWaist(void **state PETSC_UNUSED)
 {
-  Incident incident = {NULL, {{0, 0, 1}, {0, 1, 0}}, 1e-3, 1};
+  Incident incident = {NULL, {{0, 0, 1}, {0, 1, 0}}, 1e-3, .voxel_size = 1};
   Phasor gradient[3], ahead, behind;
 
   assert_ok(Create((BeamOptions){"gaussian", .waist = "2"}, &incident.beam));

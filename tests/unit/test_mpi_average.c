@@ -1,6 +1,6 @@
 /* Averages of densely solved particles. Each rank is a group that takes its share of the directions. */
-#include "base/gauss.h"
 #include "average/average.h"
+#include "base/gauss.h"
 #include "support/scatterer.h"
 
 enum { THETAS = 4, PHIS = 3, ANGLES = THETAS * PHIS };

@@ -3,35 +3,6 @@
 #include "support/harness.h"
 #include "support/systems.h"
 
-/* The sum over all pairs of sites: (1/alpha - G) x or, without a wave, G x. */
-static Phasor *DenseProduct(Sites sites, const Dipoles *dipoles, const Wave *wave, uint64_t field_seed)
-{
-  const int *size = sites->lattice->size;
-  Phasor *product = RandomField(field_seed, sites);
-
-  for (PetscInt i = 0; i < sites->count; i++)
-    for (int c = 0; c < 3; c++)
-      product[i][c] *= wave ? PolarizabilityInverse(dipoles->polarizability, dipoles->index[sites->domain[i]][c],
-                                                    dipoles->kd, wave, c)
-                            : 0;
-  for (int n = 0; n < size[0] * size[1] * size[2]; n++) {
-    const int source[] = {n % size[0], n / size[0] % size[1], n / size[0] / size[1]};
-    Phasor x;
-    if (LatticeDomainAt(sites->lattice, source) < 0) continue;
-    RandomFieldAt(field_seed, source, x);
-    for (PetscInt i = 0; i < sites->count; i++) {
-      const int *target = sites->index[i],
-                offset[] = {target[0] - source[0], target[1] - source[1], target[2] - source[2]};
-      Tensor g;
-      if (!offset[0] && !offset[1] && !offset[2]) continue;
-      InteractionEvaluate(dipoles->interaction, dipoles->kd, offset, g);
-      for (int a = 0; a < 3; a++)
-        for (int b = 0; b < 3; b++) product[i][a] += (wave ? -1 : 1) * g[TensorSlot(a, b)] * x[b];
-    }
-  }
-  return product;
-}
-
 static PetscErrorCode Multiply(void *matrix, int sector, Vec x, Vec y)
 {
   assert_ok(OperatorSetSector(matrix, sector));

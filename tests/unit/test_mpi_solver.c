@@ -1,4 +1,5 @@
 #include "krylov/cocg.h"
+#include "operator/operator.h"
 #include "solver/solver.h"
 #include "support/harness.h"
 #include "support/systems.h"
@@ -183,6 +184,73 @@ static void BasisMakesLaterWavesFree(void **state PETSC_UNUSED)
 }
 
 /* Whatever the number of steps allowed, the verdict follows from the one residual that is reported. */
+static PetscErrorCode Multiply(void *matrix, int sector PETSC_UNUSED, Vec x, Vec y) { return MatMult(matrix, x, y); }
+
+/* By the box's product in double precision, and relative to the field. */
+static PetscReal TrueResidual(const Fixture *f, const SolverWave *wave)
+{
+  Sites sites = SolverSites(f->solver);
+  Sectors whole;
+  Mat matrix;
+
+  assert_ok(SectorsCreate(sites, 0, &whole));
+  assert_ok(OperatorCreate(whole, &f->problem.dipoles, &f->problem.wave, &(OperatorForm){0}, &matrix));
+  Phasor *field = MapSectors(whole, Multiply, matrix, wave->moments);
+  const PetscReal residual = RelativeDifference(sites, field, wave->incident);
+  assert_ok(PetscFree(field) || MatDestroy(&matrix) || SectorsDestroy(&whole));
+  return residual;
+}
+
+/* A block of plane waves of one amplitude. Returns their steps. */
+static GlobalIndex CheckBlock(Fixture *f, uint64_t *seed, PetscReal amplitude)
+{
+  Sites sites = SolverSites(f->solver);
+  const int count = SolverBlockWaves(f->solver);
+  SolverWave waves[MOST_BLOCK_WAVES];
+
+  assert_true(count > 1);
+  for (int n = 0; n < count; n++) {
+    const Wave wave = RandomWave(seed);
+    Phasor *incident = PlaneWaveField(sites, f->problem.dipoles.kd, &wave);
+    for (PetscInt i = 0; i < 3 * sites->count; i++) ((PetscScalar *)incident)[i] *= amplitude;
+    waves[n] = (SolverWave){incident, .moments = RandomField(0, sites)};
+  }
+  assert_ok(SolverSolveMany(f->solver, count, waves));
+  for (int n = 0; n < count; n++) {
+    assert_true(waves[n].outcome.converged);
+    assert_true(amplitude * TrueResidual(f, &waves[n]) <= 1.001 * waves[n].outcome.residual);
+    assert_ok(PetscFree(waves[n].moments) || PetscFree(*(Phasor **)&waves[n].incident));
+  }
+  return waves[0].outcome.steps;
+}
+
+/* What is stated covers a split's error, the basis's rounding, and the products that faint waves are spared. */
+static void StatedResidualsAreNoLessThanTrueOnes(void **state PETSC_UNUSED)
+{
+  uint64_t seed = 9;
+
+  for (int trial = 0; trial < 4; trial++) {
+    const PetscBool fading = trial / 2;
+    Fixture f = {
+        .problem = {.dipoles = {0.15, Interactions, Polarizabilities + 1, {{1.7, 1.7, 1.7}, {1.3 + I, 1.3, 1.4}}},
+                    .wave = RandomWave(&seed),
+                    .waves = 200}};
+    f.problem.lattice = RandomLattice(&seed, (const int[]){17, 9, 7}, trial);
+    if (fading) f.problem.typical_norm = sqrt((PetscReal)f.problem.lattice->sites);
+    Open(&f, trial % 2 ? "-product sparse" : "-product box");
+    Phasor *incident = PlaneWaveField(SolverSites(f.solver), 0.15, &f.problem.wave);
+    const SolverOutcome first = Solve(&f, &f.problem.wave, PETSC_FALSE);
+    assert_true(first.converged &&
+                TrueResidual(&f, &(SolverWave){incident, .moments = f.moments}) <= 1.001 * first.residual);
+    const GlobalIndex steps = CheckBlock(&f, &seed, 1);
+    for (int block = 1; block < 8; block++) (void)CheckBlock(&f, &seed, fading ? pow(0.2, block % 6) : 1);
+    assert_true(CheckBlock(&f, &seed, 1) < steps / 2);
+    assert_ok(PetscFree(incident));
+    Close(&f);
+    assert_ok(LatticeDestroy(&f.problem.lattice));
+  }
+}
+
 static void VerdictFollowsTheWholeResidual(void **state PETSC_UNUSED)
 {
   uint64_t seed = 5;
@@ -291,6 +359,7 @@ int main(int argc, char **argv)
                                      cmocka_unit_test(FaintFieldsSurviveSinglePrecision),
                                      cmocka_unit_test(GuessesHelpAndNeverHarm),
                                      cmocka_unit_test(BasisMakesLaterWavesFree),
+                                     cmocka_unit_test(StatedResidualsAreNoLessThanTrueOnes),
                                      cmocka_unit_test(VerdictFollowsTheWholeResidual),
                                      cmocka_unit_test(DoublingNamesWhatChanged),
                                      cmocka_unit_test(UnusableOptionsAreRefusedByName),

@@ -148,8 +148,9 @@ static void FillSlots(const Pass *pass, const Phasor sources[])
 
   for (const Stop *stop = pass->sources->stops; stop < pass->sources->stops + pass->clusters->slots; stop++)
     for (int wave = 0; wave < pass->waves; wave++, slot += SLOT_REALS) {
-      const Node value =
-          stop->place < 0 ? (Node){{0}} : NodeOf(sources[(size_t)stop->place * pass->waves + wave], pass->sign[stop->flips]);
+      const Node value = stop->place < 0
+                             ? (Node){{0}}
+                             : NodeOf(sources[(size_t)stop->place * pass->waves + wave], pass->sign[stop->flips]);
       for (int part = 0; part < 2; part++) {
         const Real x = value.part[part], y = value.part[2 + part], z = value.part[4 + part];
         memcpy(slot + part * ENTRY_REALS, (const Real[ENTRY_REALS]){x, y, z, x + y, x + z, y + z}, sizeof(Node));

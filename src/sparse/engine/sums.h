@@ -85,5 +85,5 @@ static void AddShortPart(const Pass *pass, Phasor targets[])
 
 #define THESE_SUMS                                                                                                     \
   {                                                                                                                    \
-    sizeof(Real), PASS_WAVES, StoreEntry, Spread, Gather, AddShortPart                                                             \
+    sizeof(Real), PASS_WAVES, StoreEntry, Spread, Gather, AddShortPart                                                 \
   }
