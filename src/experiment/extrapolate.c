@@ -2,7 +2,8 @@
 #include "experiment/extrapolate.h"
 
 #define LEAST_MISFIT 0.01 /* that gets a term in the fit */
-#define FITTED_FLOOR 5e-5 /* relative: the least bar of a fitted boundary, whose errors are erratic below that */
+#define FITTED_FLOOR 1.5e-4 /* relative, and times |m - 1| where that is more: below it, errors follow no power */
+#define SAFETY 1.4 /* on Richardson's estimate */
 
 enum { COMPARED_GRIDS = 3 };
 
@@ -84,7 +85,7 @@ void Extrapolate(const Plan *plan, const PointPlan *point, Result *result)
   Particle particle = plan->description->particle;
   const int grids = plan->grids;
   const Rule rule = RuleFor(plan);
-  const PetscReal own_error = result->residual + fmax(result->average.error, 0) + (plan->fitted ? FITTED_FLOOR : 0);
+  const PetscReal own_error = result->residual + fmax(result->average.error, 0) + (plan->fitted ? FITTED_FLOOR * fmax(1, point->finest->contrast) : 0);
   Column misfits = {0}, value = {0};
   const PetscReal *misfit = !plan->fitted && FindMisfits(particle, point, grids, misfits) ? misfits : NULL;
 
@@ -111,6 +112,6 @@ void EstimateErrors(const Plan *plan, const PointPlan *point, Result *result)
       const PetscReal change = fabs(result->on_grid[grid][quantity] - result->value[quantity]);
       largest = fmax(largest, change / (pow(point->grid[grid].voxel_size / point->finest->voxel_size, order) - 1));
     }
-    result->error[quantity] = result->converged ? largest + own_error * fabs(result->value[quantity]) : NAN;
+    result->error[quantity] = result->converged ? SAFETY * largest + own_error * fabs(result->value[quantity]) : NAN;
   }
 }

@@ -134,6 +134,9 @@ PetscErrorCode PacketBroadcast(Packet *packet, MPI_Comm comm)
 
   PetscFunctionBegin;
   PetscCall(BroadcastCopy(comm, &bytes, &packet->values));
-  *packet = (Packet){.values = packet->values, .length = bytes / sizeof *packet->values, .reading = PETSC_TRUE};
+  PetscCall(Broadcast(comm, sizeof packet->is_first_format, &packet->is_first_format));
+  packet->length = bytes / sizeof *packet->values;
+  packet->room = packet->position = 0;
+  packet->reading = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

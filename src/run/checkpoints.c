@@ -246,7 +246,6 @@ PetscErrorCode RestorePoint(const Group *group, const Outcome *outcome, PointSta
   *rest = transfer.checkpoint.record;
   PetscCall(code);
   PetscCall(PacketBroadcast(rest, group->team));
-  PetscCall(Broadcast(group->team, sizeof rest->is_first_format, &rest->is_first_format));
   PetscCall(PackState(rest, group->schedule->plan, transfer.path, state));
   if (GroupHasPartners(group)) state->cursor = (Cursor){.grid = state->cursor.grid};
   PetscFunctionReturn(PETSC_SUCCESS);

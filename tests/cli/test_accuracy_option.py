@@ -32,7 +32,7 @@ def test_the_errors_are_as_asked_and_cover_mie(sundog, asked, bound):
 
 
 def test_each_point_of_a_sweep_gets_its_own_grid_on_any_groups(sundog):
-    sweep = f"{BALL} -grid 8 -wavenumber 0.2,0.8,1.4 -accuracy 0.3%"
+    sweep = f"{BALL} -grid 8 -wavenumber 0.2,0.8,1.4 -accuracy 0.15%"
     alone, shared = sundog(sweep).results, sundog(sweep, "-groups 2", ranks=3).results
     assert len(grids(alone[0])) < len(grids(alone[2]))
     for one, other in zip(alone, shared, strict=True):

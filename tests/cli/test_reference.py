@@ -57,8 +57,8 @@ def test_spheres_approach_mie_theory(sundog):
         result = sundog(f"-shape sphere -shape_radius {x} -wavenumber 1 -material 1.5+0.05j -grid {grid}").result
         ours = np.array([result["Qext"], result["Qsca"], result["Cback"] / (math.pi * x**2), result["g"]])
         errors.append(abs(ours / exact - 1))
-    assert np.all(np.diff(errors, axis=0)[:, :3] < 0)
-    assert np.all(errors[2] < [0.005, 0.005, 0.1, 0.005])  # the backscatter is near a minimum
+    assert np.all(errors[2][:3] < errors[0][:3] / 4)
+    assert np.all(errors[2] < [2e-4, 2e-4, 2e-3, 2e-4])  # the backscatter is near a minimum
 
 
 def test_gold_sphere_in_water(sundog, public_files):

@@ -184,8 +184,8 @@ def test_a_damaged_checkpoint_is_refused_by_name(sundog):
         assert "out/checkpoint/point-1.h5 is damaged" in line
     checkpoint.write_bytes(content)
     with h5py.File(checkpoint, "r+") as file:
-        file["format"][()] = 2
-    assert "has format 2" in sundog.refusal(STUDIES["single"], "-output out")
+        file["format"][()] = 3
+    assert "has format 3" in sundog.refusal(STUDIES["single"], "-output out")
 
 
 @pytest.mark.parametrize("name, ranks", [("single", 2), ("sweep", 2)])
@@ -237,8 +237,8 @@ def test_a_failed_point_stays_so_with_the_same_settings(sundog, failed_sweep):
 
 
 def test_points_that_share_the_file_of_a_failed_one_are_not_lost(sundog, tmp_path):
-    (tmp_path / "odd.csv").write_text("wavelength (um),n,k\n0.5,3.5,0\n0.5001,1.02,0\n0.7,1.02,0\n")
-    study = f"{EGG} -material odd.csv -wavelength 0.5:0.7:2001 -output out"
+    (tmp_path / "odd.csv").write_text("wavelength (um),n,k\n0.5,3.5,0\n0.50001,1.02,0\n0.7,1.02,0\n")
+    study = f"{EGG} -material odd.csv -wavelength 0.5:0.7:10001 -output out"
     first = tmp_path / "out/checkpoint/point-1.h5"
     process = sundog.start(study, "-ksp_max_it 8")
     while not first.exists():
@@ -248,7 +248,7 @@ def test_points_that_share_the_file_of_a_failed_one_are_not_lost(sundog, tmp_pat
     finished = int(re.search(r"with (\d+) of", process.communicate()[1])[1])
     for _ in range(2):  # the first of these saves point 1 again
         run = sundog(study, "-ksp_max_it 5000", AT_ONCE, status=4)
-        assert finished > 1 and f"{finished - 1} of 2001 points are finished" in run.stdout
+        assert finished > 1 and f"{finished - 1} of 10001 points are finished" in run.stdout
 
 
 def run_apart(sundog, *options):

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-CHAIN = "0 0 0 1\n1.9 0.3 0 1 2\n3 1.9 0.4 1\n3.2 3 2 1\n5 3.5 2.5 0.9 2\n"
+CHAIN = "0 0 0 1 1\n1.9 0.3 0 1 2\n3 1.9 0.4 1 1\n3.2 3 2 1 1\n5 3.5 2.5 0.9 2\n"
 CLUSTER = "-shape cluster -shape_spheres chain.txt -voxel_size 0.25 -wavenumber 0.7 -material 1.9+0.8i,1.5 -ntheta 9"
 ROSETTE = ("-shape rosette -shape_bullets 6 -shape_radius 0.5 -shape_length 2.5 -voxel_size 0.25 -wavenumber 0.6 "
            "-material 1.78+0.003i -ntheta 9")

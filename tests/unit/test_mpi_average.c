@@ -15,7 +15,7 @@ typedef struct {
 
 static AverageSettings Settings(AverageKind kind, PetscReal tolerance, int order)
 {
-  return (AverageSettings){kind, {0.3, -0.4, -0.6}, tolerance, order, PETSC_TRUE, {THETAS, PHIS, Theta, Phi}};
+  return (AverageSettings){kind, {0.3, -0.4, -0.6}, tolerance, order, PETSC_TRUE, .angles = {THETAS, PHIS, Theta, Phi}};
 }
 
 static Scatterer SmallParticle(uint64_t seed, int symmetries, PetscReal kd)

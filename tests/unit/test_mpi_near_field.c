@@ -43,7 +43,7 @@ static void CaseCreate(int number, Case *c)
 
   *c = (Case){.lattice = RandomLattice(&seed)};
   c->dipoles = (Dipoles){.kd = RandomReal(&seed, 0.1, 0.9), .index = {{1.5, 1.5, 1.5}, {2 + I, 1, 1.2}}};
-  *solution = (Solution){NULL, &c->dipoles, {NULL, wave, c->dipoles.kd, 0.1}, c->local};
+  *solution = (Solution){NULL, &c->dipoles, {NULL, wave, c->dipoles.kd, .voxel_size = 0.1}, c->local};
   assert_ok(BeamCreate(PETSC_COMM_WORLD, &Beams[number % LENGTH_OF(Beams)], &solution->incident.beam));
   assert_ok(SitesCreate(PETSC_COMM_WORLD, c->lattice, &solution->sites));
   for (VoxelWalk walk = VoxelWalkBegin(c->lattice); VoxelWalkNext(&walk); c->count++) {
