@@ -12,7 +12,7 @@ from harness import OBLIQUE, RUNS, Run, fastest, heading, row, sundog, try_sundo
 SNOW = "-voxel_size 50um -frequency 94GHz -material 1.78+0.003i"
 FLAKE = f"-shape_file {RUNS / 'flake.geom'} {SNOW}"
 SOOT = Path(os.environ.get("SUNDOG_PUBLIC_FILES", "")).resolve() / "fracval_N100.dat"
-FRESH_SEED = 1  # no rule was fitted to its particles
+FRESH_SEED = 2  # no rule was fitted to its particles
 
 
 def largest_gap(one: Run, other: Run) -> float:

@@ -260,7 +260,7 @@ static Way BestWay(Solver solver, const Problem *problem, const Survey *survey, 
 /* How much quicker than its forecast a box is that stays in the cache. */
 static PetscReal CacheGain(const Survey *survey)
 {
-  const PetscReal voxels = survey->sites / survey->filling / (1 << CountBits(survey->extent.mirrors));
+  const PetscReal voxels = survey->sites / survey->filling;
   return 1 + 1.1 / (1 + PetscSqr(voxels / 2.5e5));
 }
 

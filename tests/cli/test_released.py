@@ -91,3 +91,15 @@ def test_checkpoints_resume_to_the_same_results(sundog, name, ranks):
     assert "Resuming" in run.stdout
     for file in "summary.json", "mueller.csv":
         assert_same_file(run.folder / file, stored / file)
+
+
+# Each has one point finished and the other begun.
+@pytest.mark.parametrize("name, options", json.loads((DATA / "checkpoints-2/cases.json").read_text()).items())
+def test_checkpoints_of_the_second_format_resume(sundog, name, options):
+    stored = DATA / "checkpoints-2" / name
+    shutil.copytree(stored, sundog.folder / "out/checkpoint", ignore=shutil.ignore_patterns("*.csv"))
+    run = sundog("-shape_file twist.geom -voxel_size 0.05 -material 1.5+0.02i,1.3 -ntheta 2 -phi 30 -ksp_rtol 1e-8",
+                 options, "-output out", ranks=2)
+    assert "1 of 2 points are finished" in run.stdout
+    for file in "cross_sections.csv", "mueller.csv":
+        assert_same_file(run.folder / file, stored / file)
