@@ -1,9 +1,9 @@
 /* A weighted least-squares polynomial in the voxel size. */
 #include "experiment/extrapolate.h"
 
-#define LEAST_MISFIT 0.01 /* that gets a term in the fit */
+#define LEAST_MISFIT 0.01   /* that gets a term in the fit */
 #define FITTED_FLOOR 1.5e-4 /* relative, and times |m - 1| where that is more: below it, errors follow no power */
-#define SAFETY 1.4 /* on Richardson's estimate */
+#define SAFETY 1.4          /* on Richardson's estimate */
 
 enum { COMPARED_GRIDS = 3 };
 
@@ -85,7 +85,8 @@ void Extrapolate(const Plan *plan, const PointPlan *point, Result *result)
   Particle particle = plan->description->particle;
   const int grids = plan->grids;
   const Rule rule = RuleFor(plan);
-  const PetscReal own_error = result->residual + fmax(result->average.error, 0) + (plan->fitted ? FITTED_FLOOR * fmax(1, point->finest->contrast) : 0);
+  const PetscReal own_error = result->residual + fmax(result->average.error, 0) +
+                              (plan->fitted ? FITTED_FLOOR * fmax(1, point->finest->contrast) : 0);
   Column misfits = {0}, value = {0};
   const PetscReal *misfit = !plan->fitted && FindMisfits(particle, point, grids, misfits) ? misfits : NULL;
 
