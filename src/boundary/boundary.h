@@ -32,4 +32,4 @@ typedef struct {
   PetscReal setup_bytes; /* at the peak of BoundaryCreate(), with those */
 } BoundaryCost;
 
-BoundaryCost BoundaryForecast(Lattice, const Extent *, const ConvolutionCost *lattice_sum);
+BoundaryCost BoundaryForecast(Lattice, const Extent *, const ConvolutionCost *kernel);

@@ -17,6 +17,6 @@ typedef struct {
   PetscReal ah, av;  /* dB / km */
 } Radar;
 
-/* For so many particles a cubic metre. The phase matrix straight back is in um^2 / sr, and the wavelength in um. */
-Radar RadarOf(const Mueller backward, const Mueller extinction, PetscReal wavelength, PetscReal k_squared,
-              PetscReal number);
+/* For so many particles a cubic metre. The phase matrix z straight back is in um^2 / sr, the extinction matrix k in
+   um^2, and the wavelength in um. */
+Radar RadarOf(const Mueller z, const Mueller k, PetscReal wavelength, PetscReal k_squared, PetscReal number);

@@ -127,7 +127,7 @@ static inline PetscBool NeedsAllTilts(const Description *description)
 /* The points of a run that share one size. */
 static inline int ConditionCount(const Description *description)
 {
-  return description->wavelength.count * PetscMax(description->temperature.count, 1);
+  return PetscMax(description->wavelength.count, 1) * PetscMax(description->temperature.count, 1);
 }
 
 /* Whether each point has many sources, which groups of ranks can share. */

@@ -84,7 +84,7 @@ static int FirstReaching(const Bricks *bricks, int row, int x)
 
 int BricksNear(const Bricks *bricks, const Brick *brick, PetscReal cutoff, int found[])
 {
-  Bounds reach;
+  IndexBounds reach;
   int count = 0;
 
   for (int a = 0; a < 3; a++) {
@@ -130,7 +130,7 @@ static int ByKey(const void *first, const void *second)
 
 static void SortAlongLongestAxis(const Bricks *bricks, int count, Load loads[])
 {
-  Bounds all = NO_BOUNDS;
+  IndexBounds all = NO_BOUNDS;
   int axis = 0;
 
   for (int n = 0; n < count; n++) BoundsInclude(&all, bricks->list[loads[n].brick].bounds.low);

@@ -8,10 +8,10 @@ enum { BRICK_SIDE = 8, BRICK_VOXELS = BRICK_SIDE * BRICK_SIDE * BRICK_SIDE };
 
 typedef struct {
   int low[3], high[3]; /* both ends count */
-} Bounds;
+} IndexBounds;
 
 typedef struct {
-  Bounds bounds; /* of its sites */
+  IndexBounds bounds; /* of its sites */
   int sites;
 } Brick;
 
@@ -37,7 +37,7 @@ static inline PetscBool IsTarget(const Bricks *bricks, const Brick *brick)
 }
 
 /* The square of the least distance between two boxes. */
-static inline GlobalIndex GapSquared(const Bounds *a, const Bounds *b)
+static inline GlobalIndex GapSquared(const IndexBounds *a, const IndexBounds *b)
 {
   GlobalIndex sum = 0;
   for (int axis = 0; axis < 3; axis++) {
@@ -47,7 +47,7 @@ static inline GlobalIndex GapSquared(const Bounds *a, const Bounds *b)
   return sum;
 }
 
-static inline void BoundsInclude(Bounds *bounds, const int index[3])
+static inline void BoundsInclude(IndexBounds *bounds, const int index[3])
 {
   for (int a = 0; a < 3; a++) {
     bounds->low[a] = PetscMin(bounds->low[a], index[a]);
@@ -55,7 +55,7 @@ static inline void BoundsInclude(Bounds *bounds, const int index[3])
   }
 }
 
-#define NO_BOUNDS ((Bounds){{INT_MAX, INT_MAX, INT_MAX}, {-1, -1, -1}})
+#define NO_BOUNDS ((IndexBounds){{INT_MAX, INT_MAX, INT_MAX}, {-1, -1, -1}})
 
 /* Lists, in ascending order, the bricks that come nearer to one than the cut-off, and returns how many. */
 int BricksNear(const Bricks *, const Brick *, PetscReal cutoff, int found[]);

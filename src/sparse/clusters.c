@@ -10,7 +10,7 @@ typedef struct {
   Clusters *clusters;
   int *first_slot; /* of every brick, or -1 */
   int *near;
-  Bounds *bounds; /* of each cluster */
+  IndexBounds *bounds; /* of each cluster */
   size_t ranges, room;
 } Builder;
 
@@ -21,7 +21,7 @@ static void Bisect(const int index[][3], int count, uint16_t order[])
 {
   int start[BRICK_SIDE + 1] = {0}, axis = 2;
   uint16_t sorted[BRICK_VOXELS];
-  Bounds bounds = NO_BOUNDS;
+  IndexBounds bounds = NO_BOUNDS;
 
   if (count <= CLUSTER_SLOTS) return;
   for (int n = 0; n < count; n++) BoundsInclude(&bounds, index[order[n]]);
@@ -47,7 +47,7 @@ static void FillSlots(const Builder *builder, const Brick *brick, int first)
   Bisect(index, brick->sites, order);
   for (int n = 0; n < RoundUp(brick->sites); n++) {
     const int site = order[PetscMin(n, brick->sites - 1)];
-    Bounds *bounds = &builder->bounds[(first + n) / CLUSTER_SLOTS];
+    IndexBounds *bounds = &builder->bounds[(first + n) / CLUSTER_SLOTS];
     memcpy(clusters->index[first + n], index[site], sizeof *index);
     clusters->vacant[first + n] = n >= brick->sites;
     if (n < brick->sites && first < clusters->target_slots) clusters->row_slot[first + site] = n;
@@ -122,8 +122,8 @@ static void PutNearestLast(const Builder *builder, const Brick *own, int count)
 static PetscErrorCode ListRanges(Builder *builder, int target, int near_bricks)
 {
   const GlobalIndex limit = (GlobalIndex)ceil(PetscSqr(builder->cutoff));
-  const Bounds own = builder->bounds[target];
-  Bounds reached = NO_BOUNDS;
+  const IndexBounds own = builder->bounds[target];
+  IndexBounds reached = NO_BOUNDS;
   int *reach = builder->clusters->reach;
 
   PetscFunctionBegin;

@@ -71,7 +71,7 @@ static PetscReal VolumeAround(const Crowding *crowding, PetscReal distance)
 static Extent NodeExtent(const Extent *extent, const SmoothPlan *plan)
 {
   const int *nodes = plan->nodes;
-  const PetscReal places = (PetscReal)((extent->size[1] + 1) / 2) * ((extent->size[2] + 1) / 2);
+  const PetscReal places = ceil(extent->size[1] / 2.0) * ceil(extent->size[2] / 2.0);
   const PetscReal occupied = sqrt(extent->orbits / places);
   return (Extent){
       {nodes[0], nodes[1], nodes[2]}, (int)ceil(occupied * nodes[1] * nodes[2] / 4), extent->mirrors, extent->ranks};

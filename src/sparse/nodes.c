@@ -37,7 +37,7 @@ PetscErrorCode StencilsClear(Stencils *stencils)
 typedef struct {
   const int *size;
   int count;
-  const Bounds *boxes;
+  const IndexBounds *boxes;
   unsigned char *plane;
 } Painter;
 
@@ -48,7 +48,7 @@ static PetscErrorCode PaintRow(void *context, int j, int k, unsigned char cells[
 
   if (j == 0) {
     memset(painter->plane, 0, length * painter->size[1]);
-    for (const Bounds *box = painter->boxes; box < painter->boxes + painter->count; box++)
+    for (const IndexBounds *box = painter->boxes; box < painter->boxes + painter->count; box++)
       for (int row = box->low[1]; box->low[2] <= k && k <= box->high[2] && row <= box->high[1]; row++)
         memset(painter->plane + row * length + box->low[0], 1, box->high[0] - box->low[0] + 1);
   }
@@ -56,7 +56,7 @@ static PetscErrorCode PaintRow(void *context, int j, int k, unsigned char cells[
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode UniteBoxes(const int size[3], int count, const Bounds boxes[], Lattice *lattice)
+static PetscErrorCode UniteBoxes(const int size[3], int count, const IndexBounds boxes[], Lattice *lattice)
 {
   Painter painter = {size, count, boxes, NULL};
 
@@ -67,9 +67,9 @@ static PetscErrorCode UniteBoxes(const int size[3], int count, const Bounds boxe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static Bounds Flipped(Bounds box, const int size[3], int flips)
+static IndexBounds Flipped(IndexBounds box, const int size[3], int flips)
 {
-  Bounds image = box;
+  IndexBounds image = box;
   for (int a = 0; a < 3; a++)
     if (flips >> a & 1) image.low[a] = size[a] - 1 - box.high[a], image.high[a] = size[a] - 1 - box.low[a];
   return image;
@@ -78,7 +78,7 @@ static Bounds Flipped(Bounds box, const int size[3], int flips)
 PetscErrorCode NodeLatticeCreate(const Stencils *stencils, const Bricks *bricks, int mirrors, Lattice *lattice)
 {
   int count = 0, targets = 0;
-  Bounds *boxes;
+  IndexBounds *boxes;
 
   PetscFunctionBegin;
   for (int n = 0; n < bricks->count; n++) targets += IsTarget(bricks, &bricks->list[n]);
@@ -114,7 +114,7 @@ PetscErrorCode NodesCreate(const Stencils *stencils, const Clusters *clusters, N
 {
   size_t rows = 0;
   Lattice lattice;
-  Bounds *blocks;
+  IndexBounds *blocks;
   int *run_node;
 
   PetscFunctionBegin;

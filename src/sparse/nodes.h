@@ -19,9 +19,9 @@ typedef struct {
 PetscErrorCode StencilsCreate(const Split *, Lattice, Stencils *);
 PetscErrorCode StencilsClear(Stencils *);
 
-static inline Bounds BlockOf(const Stencils *stencils, const Brick *brick)
+static inline IndexBounds BlockOf(const Stencils *stencils, const Brick *brick)
 {
-  Bounds block;
+  IndexBounds block;
   for (int a = 0; a < 3; a++) {
     block.low[a] = stencils->first[a][brick->bounds.low[a]];
     block.high[a] = stencils->first[a][brick->bounds.high[a]] + stencils->order - 1;

@@ -189,8 +189,8 @@ static size_t CarveBuffers(Sparse sparse, char *room, Pass *pass, Buffers *buffe
   buffers->site_messages = Carve(room, &used, each * sparse->sources.asked);
   buffers->node_messages = Carve(room, &used, each * sparse->node_route.asked);
   buffers->spare = Carve(room, &used, each * PetscMax(sparse->sources.served, sparse->node_route.served));
-  for (int wave = 0; wave <= pass->waves; wave++)
-    buffers->nodes[wave] = Carve(room, &used, sizeof(Phasor) * sparse->node_sectors->cells);
+  for (int wave = 0; wave <= MOST_PASS_WAVES; wave++)
+    buffers->nodes[wave] = Carve(room, &used, (wave <= pass->waves) * sizeof(Phasor) * sparse->node_sectors->cells);
   return used;
 }
 

@@ -53,7 +53,8 @@ def scattering_data(run):
 
 
 def metadata(run):
-    return read_arts(run.folder / "arts.meta.xml", "ScatteringMetaData", "description source index mass largest volume area")
+    return read_arts(run.folder / "arts.meta.xml", "ScatteringMetaData",
+                     "description source index mass largest volume area")
 
 
 def test_arts_totally_random(sundog):
@@ -62,7 +63,8 @@ def test_arts_totally_random(sundog):
     assert [data.extinction.item(), data.absorption.item()] == pytest.approx(
         [EXACT["random"]["Cext"], EXACT["random"]["Cabs"]], rel=0.01, abs=0)
     for angle, row in EXACT["random"]["F11_F12_F22_F33_F34_F44"].items():
-        assert data.phase[0, 0, list(data.zenith).index(int(angle))].ravel() == pytest.approx(row, rel=0.01, abs=1e-3 * row[0])
+        found = data.phase[0, 0, list(data.zenith).index(int(angle))].ravel()
+        assert found == pytest.approx(row, rel=0.01, abs=1e-3 * row[0])
 
 
 def test_arts_azimuthally_random(sundog):
@@ -85,7 +87,8 @@ def test_arts_gets_a_chiral_particle_with_its_mirror_image(sundog):
     in_plane = data.phase[0, 0, :, [0, -1]].reshape(-1, 4, 4)
     assert abs(in_plane[:, :2, 2:]).max() < 1e-6 * in_plane.max()
     matrix = 1e-12 * np.array(plain["extinction_matrix"])
-    assert data.extinction[0, 0, list(data.zenith).index(60), 0] == pytest.approx(matrix[[0, 0, 2], [0, 1, 3]], rel=1e-3, abs=0)
+    found = data.extinction[0, 0, list(data.zenith).index(60), 0]
+    assert found == pytest.approx(matrix[[0, 0, 2], [0, 1, 3]], rel=1e-3, abs=0)
 
 
 def test_arts_over_sizes_frequencies_and_temperatures(sundog):
@@ -95,7 +98,8 @@ def test_arts_over_sizes_frequencies_and_temperatures(sundog):
     assert [each.volume for each in metadata(run)] == pytest.approx([4e-4, 8e-4])
     for result in run.results:
         data = elements[result["eq_radius"] > 300]
-        place = np.argmin(abs(data.frequency - 299792458e6 / result["wavelength"])), list(data.temperature).index(result["temperature"])
+        place = (np.argmin(abs(data.frequency - 299792458e6 / result["wavelength"])),
+                 list(data.temperature).index(result["temperature"]))
         assert data.absorption[place].item() == pytest.approx(1e-12 * result["Cabs"], rel=1e-6, abs=0)
 
 
@@ -105,7 +109,8 @@ def read_radmc(run):
     style, wavelengths, angles = numbers[:3].astype(int)
     opacities, theta, matrices = np.split(numbers[3:], [4 * wavelengths, 4 * wavelengths + angles])
     assert style == 1 and theta[0] == 0 and theta[-1] == 180 and np.all(np.diff(theta) > 0)
-    opacities, z11, cosine = opacities.reshape(-1, 4), matrices.reshape(wavelengths, angles, 6)[..., 0], np.cos(np.radians(theta))
+    opacities, z11 = opacities.reshape(-1, 4), matrices.reshape(wavelengths, angles, 6)[..., 0]
+    cosine = np.cos(np.radians(theta))
     assert np.all(np.diff(opacities[:, 0]) > 0)
     assert -2 * np.pi * trapezoid(z11, cosine) == pytest.approx(opacities[:, 2], rel=1e-4)
     assert trapezoid(z11 * cosine, cosine) / trapezoid(z11, cosine) == pytest.approx(opacities[:, 3], abs=1e-4)
@@ -117,7 +122,8 @@ def test_radmc_passes_its_normalization_with_a_sharp_forward_peak(sundog):
                  "-export radmc -density 2g/cm3", ranks=2)
     grams = 2 * 4 * np.pi / 3 * 1e-12
     for row, result in zip(read_radmc(run), run.results[::-1]):
-        assert row == pytest.approx([result["wavelength"], 1e-8 * result["Cabs"] / grams, 1e-8 * result["Csca"] / grams, result["g"]])
+        assert row == pytest.approx([result["wavelength"], 1e-8 * result["Cabs"] / grams,
+                                     1e-8 * result["Csca"] / grams, result["g"]])
 
 
 def test_radmc_and_moments_of_a_distribution(sundog):

@@ -10,10 +10,11 @@ import mie
 DATA = Path(__file__).resolve().parents[1] / "data"
 CASES = json.loads((DATA / "spheroids.json").read_text())["radar"]
 # Ours, theirs, and the factor from theirs to ours.
-NAMES = [("sigma_h", "sigma_h", 1e6), ("sigma_v", "sigma_v", 1e6), ("Zh", "Z_h", 1), ("Zdr", "Zdr", 1), ("LDR", "LDR_h", 1),
-         ("rho_hv", "rho_hv", 1), ("delta", "delta_hv_rad", 180 / np.pi), ("Kdp", "Kdp", 1), ("Ah", "A_h", 1),
-         ("Av", "A_v", 1)]
-TWIST = f"-shape_file {DATA / 'twist.geom'} -voxel_size 0.05 -material 1.31+0.001i,1.7+0.2i -wavelength 1.5 -radar -ntheta 4"
+NAMES = [("sigma_h", "sigma_h", 1e6), ("sigma_v", "sigma_v", 1e6), ("Zh", "Z_h", 1), ("Zdr", "Zdr", 1),
+         ("LDR", "LDR_h", 1), ("rho_hv", "rho_hv", 1), ("delta", "delta_hv_rad", 180 / np.pi), ("Kdp", "Kdp", 1),
+         ("Ah", "A_h", 1), ("Av", "A_v", 1)]
+TWIST = (f"-shape_file {DATA / 'twist.geom'} -voxel_size 0.05 -material 1.31+0.001i,1.7+0.2i -wavelength 1.5 -radar "
+         "-ntheta 4")
 SPHERES = "-shape sphere -material 1.5+0.05i -wavenumber 1 -ntheta 18 -phi 0"
 
 
@@ -23,9 +24,11 @@ def test_spheroids_agree_with_the_extended_boundary_method(sundog, name):
     ratio = given["axis_ratio"]
     radar = sundog(f"-shape ellipsoid -shape_radii {ratio},{ratio},1 -eq_radius {given['radius']}mm -radar "
                    f"-wavelength {given['wavelength']}mm -material {given['m'][0]}+{given['m'][1]}i -average canted "
-                   f"-canting_width {given['canting_std_deg']} -elevation {given['elevation_deg']}", ranks=2).result["radar"]
+                   f"-canting_width {given['canting_std_deg']} -elevation {given['elevation_deg']}",
+                   ranks=2).result["radar"]
     for ours, theirs, factor in NAMES:
-        assert radar[ours] == pytest.approx(factor * case[theirs], rel=0.03 if ours in ("LDR", "delta") else 0.01, abs=1e-6), ours
+        tolerance = 0.03 if ours in ("LDR", "delta") else 0.01
+        assert radar[ours] == pytest.approx(factor * case[theirs], rel=tolerance, abs=1e-6), ours
     assert radar["dBZ"] == pytest.approx(10 * np.log10(radar["Zh"]))
 
 
@@ -43,11 +46,12 @@ def test_many_geometries_equal_single_runs_and_cost_no_more_solves(sundog):
 
 
 def test_canting_is_the_mean_of_fixed_orientations(sundog):
-    """A spheroid's turn about its own axis does not matter, so the extinction needs only the axis's tilt from the beam."""
+    """A spheroid's turn about its own axis does not matter, so only the axis's tilt from the beam does."""
     particle = "-shape ellipsoid -shape_radii 1,1,0.5 -wavenumber 1 -material 1.6+0.1i -grid 16"
     cosines, weights = np.polynomial.legendre.leggauss(16)
     tilts = np.arccos(cosines)
-    fixed = sundog(particle, "-average horizontal -elevation", ",".join(map(str, 90 - np.degrees(tilts)))).table("geometries")
+    elevations = ",".join(map(str, 90 - np.degrees(tilts)))
+    fixed = sundog(particle, "-average horizontal -elevation", elevations).table("geometries")
     weights *= np.exp(-tilts**2 / (2 * np.radians(30)**2))
     canted = sundog(particle, "-average canted -canting_width 30 -elevation 90").result
     for key in "Cext", "Cabs", "Cback":
@@ -94,7 +98,8 @@ def test_a_table_is_the_distribution_that_it_samples(sundog):
     (sundog.folder / "sizes.txt").write_text("diameter (nm), n\n" + "".join(
         f"{2000 * radius}, {radius**-3.5 * 2.5 / (0.2**-2.5 - 1) / 1000}\n" for radius in np.geomspace(0.2, 1, 9)))
     sweep = f"{SPHERES} -grid 8 -eq_radius 0.2:1:9:log"
-    table, power = (sundog(sweep, "-size_distribution", name).summary["bulk"][0] for name in ("sizes.txt", "power:3.5,2"))
+    table, power = (sundog(sweep, "-size_distribution", name).summary["bulk"][0]
+                    for name in ("sizes.txt", "power:3.5,2"))
     assert table["extinction"] == pytest.approx(power["extinction"], rel=1e-9, abs=0)
     assert power["number"] == pytest.approx(2, rel=2e-3)
 

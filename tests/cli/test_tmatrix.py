@@ -63,7 +63,8 @@ def test_a_clear_particle_keeps_energy(sundog, particle):
     assert abs(matrix + matrix.conj().T + 2 * matrix.conj().T @ matrix).max() < 1e-6
 
 
-@pytest.mark.parametrize("shape", ["box -shape_sides 0.4,0.4,0.25", "prism -shape_corners 3 -shape_radius 0.25 -shape_length 0.2"])
+@pytest.mark.parametrize("shape", ["box -shape_sides 0.4,0.4,0.25",
+                                   "prism -shape_corners 3 -shape_radius 0.25 -shape_length 0.2"])
 def test_sectors_change_nothing(sundog, shape):
     options = f"-shape {shape} -grid 9 -material 1.6+0.1i -wavelength 1 -tmatrix -tmatrix_degree 4 -ksp_rtol 1e-8"
     split, whole = sundog(options, ranks=2), sundog(options, "-symmetry none")
@@ -134,7 +135,8 @@ def test_multipoles_of_a_sphere_are_mies(sundog):
     result = sundog("-shape sphere -shape_radius 1.2 -wavenumber 1 -material 2.5+0.01i -multipoles 3").result
     n, a, b, _, _ = mie.coefficients(2.5 + 0.01j, 1.2)
     for kind, coefficient in ("electric", a), ("magnetic", b):
-        assert result["multipoles"][kind] == pytest.approx((2 * np.pi * (2 * n + 1) * abs(coefficient)**2)[:3], rel=0.03)
+        exact = 2 * np.pi * (2 * n + 1) * abs(coefficient)**2
+        assert result["multipoles"][kind] == pytest.approx(exact[:3], rel=0.03)
 
 
 @pytest.mark.parametrize("light", ["-direction 1,2,3", "-polarization 1,i,0", "-average random",
@@ -226,7 +228,8 @@ def test_what_does_not_go_together_is_refused(sundog, options, cause):
     assert cause in sundog.refusal(options, output=True)
 
 
-@pytest.mark.parametrize("options", ["-tmatrix -direction 1,2,3", "-average random -average_method tmatrix -export moments",
+@pytest.mark.parametrize("options", ["-tmatrix -direction 1,2,3",
+                                     "-average random -average_method tmatrix -export moments",
                                      "-average canted -canting_width 10,20 -average_method waves -average_order 3"])
 def test_a_stopped_run_carries_on_with_other_ranks(sundog, options):
     options = f"{TWIST} -wavelength 3,4 -ksp_rtol 1e-3 -ntheta 6 -multipoles {options}"

@@ -8,13 +8,13 @@
 /* A Phasor, and padding. */
 typedef struct {
   Real part[NODE_REALS];
-} Node;
+} NodeValue;
 
 typedef enum { TO_NODES, TO_SITES } Way;
 
-SIMD_INLINE Node NodeOf(const Phasor value, const PetscReal factor[3])
+SIMD_INLINE NodeValue NodeOf(const Phasor value, const PetscReal factor[3])
 {
-  Node node = {{0}};
+  NodeValue node = {{0}};
   for (int c = 0; c < 3; c++) {
     node.part[2 * c] = (Real)(factor[c] * creal(value[c]));
     node.part[2 * c + 1] = (Real)(factor[c] * cimag(value[c]));
@@ -22,21 +22,24 @@ SIMD_INLINE Node NodeOf(const Phasor value, const PetscReal factor[3])
   return node;
 }
 
-SIMD_INLINE void PhasorOf(const Node *node, const PetscReal factor[3], Phasor value)
+SIMD_INLINE void PhasorOf(const NodeValue *node, const PetscReal factor[3], Phasor value)
 {
   for (int c = 0; c < 3; c++) value[c] = factor[c] * PetscCMPLX(node->part[2 * c], node->part[2 * c + 1]);
 }
 
 /* The widest vector that is no wider than a node. */
-enum { PIECE_BYTES = SIMD_BYTES < sizeof(Node) ? SIMD_BYTES : sizeof(Node), NODE_PIECES = sizeof(Node) / PIECE_BYTES };
+enum {
+  PIECE_BYTES = SIMD_BYTES < sizeof(NodeValue) ? SIMD_BYTES : sizeof(NodeValue),
+  NODE_PIECES = sizeof(NodeValue) / PIECE_BYTES
+};
 typedef Real Piece __attribute__((vector_size(PIECE_BYTES), may_alias));
 
 /* Between `length` nodes and so many rows of them, which are weighted. */
-SIMD_INLINE void Transfer(Way way, int rows, const PetscReal weights[], int length, Node *one, Node *many)
+SIMD_INLINE void Transfer(Way way, int rows, const PetscReal weights[], int length, NodeValue *one, NodeValue *many)
 {
   Real weight[MOST_SPLIT_ORDER];
   Vector *single = (Vector *)one, *several = (Vector *)many;
-  const size_t vectors = length * sizeof(Node) / sizeof(Vector);
+  const size_t vectors = length * sizeof(NodeValue) / sizeof(Vector);
 
   for (int row = 0; row < rows; row++) weight[row] = (Real)weights[row];
   for (size_t v = 0; v < vectors; v++) {
@@ -48,7 +51,7 @@ SIMD_INLINE void Transfer(Way way, int rows, const PetscReal weights[], int leng
   }
 }
 
-SIMD_INLINE void TransferSite(Way way, int order, const PetscReal weights[], Node *site, Node *line)
+SIMD_INLINE void TransferSite(Way way, int order, const PetscReal weights[], NodeValue *site, NodeValue *line)
 {
   Piece value[NODE_PIECES] = {0}, *nodes = (Piece *)line;
 
@@ -62,9 +65,9 @@ SIMD_INLINE void TransferSite(Way way, int order, const PetscReal weights[], Nod
 
 /* One brick's block, with the plane and the line at hand. Its rows are padded to whole vectors. */
 typedef struct {
-  Bounds bounds;
+  IndexBounds bounds;
   int width, area, volume;
-  Node *line, *plane, *nodes;
+  NodeValue *line, *plane, *nodes;
 } Block;
 
 SIMD_INLINE Block BlockFor(const Pass *pass, int brick)
@@ -83,7 +86,7 @@ SIMD_INLINE void TransferAlong(Way way, const Pass *pass, const Block *block, in
 {
   const Stencils *stencils = pass->stencils;
   const int length = axis == 1 ? block->width : block->area;
-  Node *many = axis == 1 ? block->plane : block->nodes;
+  NodeValue *many = axis == 1 ? block->plane : block->nodes;
 
   Transfer(way, stencils->order, stencils->weights[axis] + (size_t)index * stencils->order, length,
            axis == 1 ? block->line : block->plane,
@@ -91,11 +94,11 @@ SIMD_INLINE void TransferAlong(Way way, const Pass *pass, const Block *block, in
 }
 
 /* Between the block and the rank's nodes. Returns the next block's rows. */
-SIMD_INLINE const int *TransferBlock(Way way, const Block *block, const int *row_node, Node values[])
+SIMD_INLINE const int *TransferBlock(Way way, const Block *block, const int *row_node, NodeValue values[])
 {
   const int pieces = (block->bounds.high[0] - block->bounds.low[0] + 1) * NODE_PIECES;
 
-  for (Node *row = block->nodes; row < block->nodes + block->volume; row += block->width) {
+  for (NodeValue *row = block->nodes; row < block->nodes + block->volume; row += block->width) {
     Piece *own = (Piece *)row, *shared = (Piece *)(values + *row_node++);
     for (int p = 0; p < pieces; p++)
       if (way == TO_NODES) shared[p] += own[p];
@@ -105,7 +108,7 @@ SIMD_INLINE const int *TransferBlock(Way way, const Block *block, const int *row
 }
 
 /* A site on a mirror is its own image, and so is spread by half. */
-SIMD_INLINE Node SourceAt(const Pass *pass, int slot, int wave, const Phasor sources[])
+SIMD_INLINE NodeValue SourceAt(const Pass *pass, int slot, int wave, const Phasor sources[])
 {
   const int *index = pass->clusters->index[slot];
   PetscReal share = 1;
@@ -131,7 +134,7 @@ SIMD_INLINE void TransferSites(Way way, const Pass *pass, int brick, const Block
       j = index[1], k = index[2];
       if (way == TO_SITES) TransferAlong(way, pass, block, 1, j);
     }
-    Node site = way == TO_NODES ? SourceAt(pass, slot, wave, sources) : (Node){{0}};
+    NodeValue site = way == TO_NODES ? SourceAt(pass, slot, wave, sources) : (NodeValue){{0}};
     TransferSite(way, stencils->order, stencils->weights[0] + (size_t)index[0] * stencils->order, &site,
                  block->line + stencils->first[0][index[0]] - block->bounds.low[0]);
     if (way == TO_SITES)
@@ -148,12 +151,12 @@ static void FillSlots(const Pass *pass, const Phasor sources[])
 
   for (const Stop *stop = pass->sources->stops; stop < pass->sources->stops + pass->clusters->slots; stop++)
     for (int wave = 0; wave < pass->waves; wave++, slot += SLOT_REALS) {
-      const Node value = stop->place < 0
-                             ? (Node){{0}}
-                             : NodeOf(sources[(size_t)stop->place * pass->waves + wave], pass->sign[stop->flips]);
+      const NodeValue value = stop->place < 0
+                                  ? (NodeValue){{0}}
+                                  : NodeOf(sources[(size_t)stop->place * pass->waves + wave], pass->sign[stop->flips]);
       for (int part = 0; part < 2; part++) {
         const Real x = value.part[part], y = value.part[2 + part], z = value.part[4 + part];
-        memcpy(slot + part * ENTRY_REALS, (const Real[ENTRY_REALS]){x, y, z, x + y, x + z, y + z}, sizeof(Node));
+        memcpy(slot + part * ENTRY_REALS, (const Real[ENTRY_REALS]){x, y, z, x + y, x + z, y + z}, sizeof(NodeValue));
       }
     }
 }
@@ -161,15 +164,15 @@ static void FillSlots(const Pass *pass, const Phasor sources[])
 static void Spread(const Pass *pass, const Phasor sources[], Phasor nodes[])
 {
   const Stop *stops = pass->node_route->stops;
-  Node *values = pass->values;
+  NodeValue *values = pass->values;
 
   FillSlots(pass, sources);
   for (int wave = 0; wave < pass->waves; wave++) {
     const int *row_node = pass->nodes->row_node;
-    memset(values, 0, pass->nodes->count * sizeof(Node));
+    memset(values, 0, pass->nodes->count * sizeof(NodeValue));
     for (int brick = 0; brick < pass->clusters->bricks; brick++) {
       const Block block = BlockFor(pass, brick);
-      memset(block.line, 0, (block.width + block.area + block.volume) * sizeof(Node));
+      memset(block.line, 0, (block.width + block.area + block.volume) * sizeof(NodeValue));
       TransferSites(TO_NODES, pass, brick, &block, wave, sources, NULL);
       row_node = TransferBlock(TO_NODES, &block, row_node, values);
     }
@@ -181,7 +184,7 @@ static void Spread(const Pass *pass, const Phasor sources[], Phasor nodes[])
 static void Gather(const Pass *pass, const Phasor nodes[], Phasor targets[])
 {
   const Stop *stops = pass->node_route->stops;
-  Node *values = pass->values;
+  NodeValue *values = pass->values;
 
   for (int wave = 0; wave < pass->waves; wave++) {
     const int *row_node = pass->nodes->row_node;
