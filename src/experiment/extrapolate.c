@@ -3,7 +3,8 @@
 
 #define LEAST_MISFIT 0.01   /* that gets a term in the fit */
 #define FITTED_FLOOR 1.5e-4 /* relative, and times |m - 1| where that is more: below it, errors follow no power */
-#define SAFETY 1.4          /* on Richardson's estimate */
+#define SAFETY 1.2          /* on Richardson's estimate */
+#define HIDDEN_ERROR 3e-3   /* over the voxels across, for each unit of |m - 1|: what neighbouring fitted grids share */
 
 enum { COMPARED_GRIDS = 3 };
 
@@ -104,7 +105,9 @@ void Extrapolate(const Plan *plan, const PointPlan *point, Result *result)
    agree with the finest by chance. The order is taken lower than it usually is. */
 void EstimateErrors(const Plan *plan, const PointPlan *point, Result *result)
 {
-  const PetscReal order = plan->fitted ? 1.5 : 0.75, own_error = result->residual + fmax(result->average.error, 0);
+  const PetscReal order = plan->fitted ? 1.5 : 0.75;
+  const PetscReal hidden = plan->fitted ? HIDDEN_ERROR * point->finest->contrast / point->finest->across : 0;
+  const PetscReal own_error = result->residual + fmax(result->average.error, 0) + hidden;
   const int finest = result->grids - 1;
 
   for (int quantity = 0; quantity < QUANTITIES; quantity++) {
