@@ -110,7 +110,10 @@ static void a_sweep_is_written_and_every_listed_array_can_be_read(void **state P
                 0);
     json_decref(summary);
     const SundogArray *history = ArrayOf(sundog, "convergence");
-    assert_true(isnan(history->numbers[9 * history->shape[1] - 1])); /* the longest wave takes fewest steps */
+    int padded = 0; /* which history is longest depends on the order in which the groups come to the points */
+    for (size_t point = 1; point <= 3; point++)
+      padded += isnan(history->numbers[3 * point * history->shape[1] - 1]) != 0;
+    assert_true(padded == 1 || padded == 2);
   } else AssertStatus(sundog, SundogGetArray(sundog, "mueller", &(const SundogArray *){0}), SUNDOG_BAD_INPUT, "rank 0");
   assert_ok(SundogClose(&sundog));
 }
