@@ -54,11 +54,6 @@ void FillRises(const Division *division, PetscScalar kz, size_t stride, PetscSca
   }
 }
 
-static PetscReal Farthest(const Offsets *offsets, int axis)
-{
-  return fmax(fabs(offsets->first[axis]), fabs(offsets->first[axis] + offsets->count[axis] - 1));
-}
-
 static PetscReal NearOf(const Environment *environment)
 {
   const PetscReal *period = environment->period;
@@ -79,7 +74,7 @@ static PetscErrorCode Divide(const GreenForm *form, Division *division)
                          .first = form->offsets.first[2],
                          .heights = form->offsets.count[2]};
   const PetscReal reach = FADED / fmax(LowestHeight(division), filtered || is_mirror ? 1 : 0);
-  return ContourFind(stack, form->kd, reach, Farthest(&form->offsets, 2), &division->contour);
+  return ContourFind(stack, form->kd, reach, FarthestOffset(&form->offsets, 2), &division->contour);
 }
 
 PetscErrorCode GreenTableCreate(MPI_Comm comm, const GreenForm *form, GreenTable *created)
@@ -97,7 +92,8 @@ PetscErrorCode GreenTableCreate(MPI_Comm comm, const GreenForm *form, GreenTable
   table->environment = *form->environment;
   table->form.environment = &table->environment;
   PetscCall(Divide(form, &table->division));
-  const PetscReal farthest = division->near > 0 ? division->near : hypot(Farthest(offsets, 0), Farthest(offsets, 1));
+  const PetscReal farthest =
+      division->near > 0 ? division->near : hypot(FarthestOffset(offsets, 0), FarthestOffset(offsets, 1));
   if (division->has_rest || division->near > 0) PetscCall(RadialTableCreate(comm, division, farthest, &table->radial));
   if (division->near > 0) PetscCall(OrderSumsCreate(comm, division, &table->environment, offsets, &table->orders));
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
@@ -168,7 +164,7 @@ PetscReal GreenTableBytes(const GreenForm *form)
 {
   const Offsets *offsets = &form->offsets;
   const PetscReal near = NearOf(form->environment), calm = 3 * form->kd;
-  const PetscReal farthest = near > 0 ? near : hypot(Farthest(offsets, 0), Farthest(offsets, 1));
+  const PetscReal farthest = near > 0 ? near : hypot(FarthestOffset(offsets, 0), FarthestOffset(offsets, 1));
   const PetscReal distances = PANEL_NODES * (16 + calm * farthest / 6);
   const PetscReal orders =
       near > 0 ? TaperEnd(&(Contour){.calm = calm}, near) * form->environment->period[0] / M_PI : 0;

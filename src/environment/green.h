@@ -16,6 +16,11 @@ typedef struct {
   int count[3];
 } Offsets;
 
+static inline PetscReal FarthestOffset(const Offsets *offsets, int axis)
+{
+  return fmax(fabs(offsets->first[axis]), fabs(offsets->first[axis] + offsets->count[axis] - 1));
+}
+
 typedef struct {
   const Environment *environment;
   const Interaction *interaction; /* radial, and of short reach */

@@ -22,7 +22,6 @@ struct OrderSums_ {
 static PetscErrorCode ListWaves(OrderSums sums, PetscReal qx, Panels *path, int *count, PanelNode **waves)
 {
   const Environment *environment = sums->environment;
-  const Offsets *offsets = &sums->offsets;
 
   PetscFunctionBegin;
   if (PeriodCount(environment) == 2) {
@@ -33,8 +32,8 @@ static PetscErrorCode ListWaves(OrderSums sums, PetscReal qx, Panels *path, int 
       (*waves)[n] = (PanelNode){OrderWavenumber(environment, 1, range.low[1] + n), 2 * M_PI / environment->period[1]};
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const Course course = {fabs(qx), fmax(fabs(offsets->first[1]), fabs(offsets->first[1] + offsets->count[1] - 1)),
-                         sums->end, INFINITY, 4 * TaperWidth(sums->division->near)};
+  const Course course = {fabs(qx), FarthestOffset(&sums->offsets, 1), sums->end, INFINITY,
+                         4 * TaperWidth(sums->division->near)};
   PetscCall(ContourFollow(&sums->division->contour, &course, path));
   *count = 2 * path->count;
   PetscCall(PetscMalloc1(*count, waves));

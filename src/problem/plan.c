@@ -308,11 +308,9 @@ static PetscErrorCode CheckGrid(const Plan *plan, const GridPlan *grid, Lattice 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckSurrounded(const Plan *plan, const PointPlan *point, const Scene *scene,
-                                      const Dipoles *dipoles, Warnings *warnings)
+static PetscErrorCode CheckSurrounded(const Description *description, const Scene *scene, const Dipoles *dipoles,
+                                      Warnings *warnings)
 {
-  const Description *description = plan->description;
-  const Surroundings surroundings = PlanSurroundings(plan, point);
   const Environment *environment = &dipoles->environment;
   const Incident incident = {description->beam, description->wave, dipoles->kd, scene->voxel_size,
                              .environment = environment};
@@ -320,7 +318,7 @@ static PetscErrorCode CheckSurrounded(const Plan *plan, const PointPlan *point, 
   PetscFunctionBegin;
   if (!IsSurrounded(description)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IncidentCheckSubstrate(&incident, scene->wavelength));
-  PetscCall(SurroundingsCheck(&surroundings, scene, warnings));
+  PetscCall(SurroundingsCheck(environment, scene, warnings));
   Require(!WantsFields(description) || !OutgrowsCell(scene->lattice, environment),
           "-fields and -fields_points need a particle that is no longer than its -period");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -365,7 +363,7 @@ static PetscErrorCode AddGrid(Plan *plan, int number, Warnings *warnings)
   SurveyDomains(&problem, grid);
   PetscCall(CheckGrid(plan, grid, lattice, point->wavelength));
   const Scene scene = SceneOf(plan, point, grid, lattice);
-  PetscCall(CheckSurrounded(plan, point, &scene, &problem.dipoles, warnings));
+  PetscCall(CheckSurrounded(description, &scene, &problem.dipoles, warnings));
   PetscCall(CheckTurnedAxes(&problem.dipoles, point->wavelength));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -238,15 +238,14 @@ static PetscErrorCode CheckSubstrate(const Environment *environment, const Scene
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SurroundingsCheck(const Surroundings *surroundings, const Scene *scene, Warnings *warnings)
+PetscErrorCode SurroundingsCheck(const Environment *environment, const Scene *scene, Warnings *warnings)
 {
-  const Environment environment = EnvironmentOf(surroundings, scene);
-  const PetscReal highest = 2 * environment.height + scene->lattice->size[2];
+  const PetscReal highest = 2 * environment->height + scene->lattice->size[2];
 
   PetscFunctionBegin;
-  PetscCall(CheckPeriods(&environment, scene, warnings));
-  if (HasSubstrate(&environment)) PetscCall(CheckSubstrate(&environment, scene, warnings));
+  PetscCall(CheckPeriods(environment, scene, warnings));
+  if (HasSubstrate(environment)) PetscCall(CheckSubstrate(environment, scene, warnings));
   const Phrase place = PhraseOf("at %g um", scene->wavelength);
-  PetscCall(EnvironmentCheck(&environment, WavenumberOf(scene), highest, place.text));
+  PetscCall(EnvironmentCheck(environment, WavenumberOf(scene), highest, place.text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

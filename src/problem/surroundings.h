@@ -44,7 +44,7 @@ typedef struct {
 Environment EnvironmentOf(const Surroundings *, const Scene *);
 
 /* Refuses what cannot be solved, and warns of what the lattice resolves poorly. */
-PetscErrorCode SurroundingsCheck(const Surroundings *, const Scene *, Warnings *);
+PetscErrorCode SurroundingsCheck(const Environment *, const Scene *, Warnings *);
 
 /* Whether the particle is longer than a period, so that its copies reach into its cell. */
 PetscBool OutgrowsCell(Lattice, const Environment *);

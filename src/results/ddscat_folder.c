@@ -11,22 +11,22 @@
 
 enum { QTABLE, QTABLE2, FIRST_POINT };
 
-typedef struct {
-  const Record *record;
-  int number;
-} Numbered;
-
-static int CountFiles(const Record *record)
+int DdscatFileCount(const Record *record)
 {
   return record->description->ddscat && record->description->output ? FIRST_POINT + record->plan->points : 0;
 }
 
-static PetscErrorCode PathOf(const Record *record, int number, Path path)
+Phrase DdscatFileName(const Record *record, int number)
 {
   const int wavelengths = record->description->wavelength.count, point = number - FIRST_POINT;
-  const Phrase name = point < 0 ? PhraseOf("qtable%s", number == QTABLE ? "" : "2")
-                                : PhraseOf("w%03dr%03d.avg", point % wavelengths, point / wavelengths);
-  return PathJoin(record->description->output, name.text, path);
+  return point < 0 ? PhraseOf("qtable%s", number == QTABLE ? "" : "2")
+                   : PhraseOf("w%03dr%03d.avg", point % wavelengths, point / wavelengths);
+}
+
+PetscErrorCode WriteDdscatFile(FILE *stream, const Record *record, int number)
+{
+  if (number >= FIRST_POINT) return WriteAvgFile(stream, record, number - FIRST_POINT);
+  return (number == QTABLE ? WriteQtable : WriteQtable2)(stream, record);
 }
 
 /* Whether a name is that of such a file, and whether this run has it. */
@@ -35,23 +35,13 @@ static PetscBool IsTableName(const Record *record, const char *name, PetscBool *
   const int wavelengths = record->description->wavelength.count;
   char *end;
 
-  *is_current = CountFiles(record) > 0;
+  *is_current = DdscatFileCount(record) > 0;
   if (!strcmp(name, "qtable") || !strcmp(name, "qtable2")) return PETSC_TRUE;
   if (*name != 'w') return PETSC_FALSE;
   *is_current &= strtol(name + 1, &end, 10) < wavelengths;
   if (*end != 'r') return PETSC_FALSE;
   *is_current &= strtol(end + 1, &end, 10) < record->plan->points / wavelengths;
   return !strcmp(end, ".avg");
-}
-
-PetscBool IsDdscatResult(const Record *record, const char *path)
-{
-  const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-  PetscBool is_current;
-  Path own;
-
-  return IsTableName(record, name, &is_current) && is_current && !PathJoin(record->description->output, name, own) &&
-         PathsAreOneFile(own, path);
 }
 
 static PetscBool WasWrittenBySundog(const char *path)
@@ -66,58 +56,11 @@ static PetscBool WasWrittenBySundog(const char *path)
   return is_signed;
 }
 
-PetscErrorCode DdscatFilesCheckNames(const Record *record)
+PetscErrorCode DdscatFileCheckIsOurs(const char *path)
 {
   PetscFunctionBegin;
-  for (int number = 0; number < CountFiles(record); number++) {
-    struct stat status;
-    Path path;
-    PetscCall(PathOf(record, number, path));
-    Require(lstat(path, &status) || !S_ISDIR(status.st_mode), "cannot write %s: it is a folder", path);
-    Require(stat(path, &status) || WasWrittenBySundog(path),
-            "%s is not sundog's, and would be written over: choose another -output, or move it", path);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode WriteContent(FILE *stream, void *context)
-{
-  const Numbered *file = context;
-
-  if (file->number >= FIRST_POINT) return WriteAvgFile(stream, file->record, file->number - FIRST_POINT);
-  return (file->number == QTABLE ? WriteQtable : WriteQtable2)(stream, file->record);
-}
-
-PetscErrorCode DdscatFilesDraft(const Record *record)
-{
-  PetscFunctionBegin;
-  for (int number = 0; number < CountFiles(record); number++) {
-    Path path;
-    PetscCall(PathOf(record, number, path));
-    PetscCall(FileWriteDraft(path, WriteContent, &(Numbered){record, number}));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DdscatFilesPublish(const Record *record)
-{
-  PetscFunctionBegin;
-  for (int number = 0; number < CountFiles(record); number++) {
-    Path path;
-    PetscCall(PathOf(record, number, path));
-    PetscCall(FilePublish(path));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DdscatFilesDiscardDrafts(const Record *record)
-{
-  PetscFunctionBegin;
-  for (int number = 0; number < CountFiles(record); number++) {
-    Path path;
-    PetscCall(PathOf(record, number, path));
-    FileDiscardDraft(path);
-  }
+  Require(access(path, F_OK) || WasWrittenBySundog(path),
+          "%s is not sundog's, and would be written over: choose another -output, or move it", path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,7 +70,7 @@ static PetscErrorCode ClearIfEarlier(const Record *record, const char *name, con
   Path from, to;
 
   PetscFunctionBegin;
-  if (!IsTableName(record, name, &is_current) || (is_current && !previous)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!IsTableName(record, name, &is_current) || is_current) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PathJoin(record->description->output, name, from));
   PetscCall(PathJoin(previous ? previous : "", name, to));
   if (WasWrittenBySundog(from))

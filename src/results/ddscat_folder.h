@@ -3,16 +3,15 @@
    serve a run without -ddscat too, which writes none. */
 #pragma once
 
+#include "base/phrase.h"
 #include "results/record.h"
 
-/* Whether the run will write over a file. */
-PetscBool IsDdscatResult(const Record *, const char *path);
-/* Refuses if a folder has the name of one. */
-PetscErrorCode DdscatFilesCheckNames(const Record *);
+int DdscatFileCount(const Record *);
+Phrase DdscatFileName(const Record *, int number);
+PetscErrorCode WriteDdscatFile(FILE *, const Record *, int number);
 
-PetscErrorCode DdscatFilesDraft(const Record *);
-PetscErrorCode DdscatFilesPublish(const Record *);
-PetscErrorCode DdscatFilesDiscardDrafts(const Record *);
+/* Refuses a file that sundog did not write. */
+PetscErrorCode DdscatFileCheckIsOurs(const char *path);
 
-/* Those of an earlier run. They are moved into `previous`, or with null removed unless this run has replaced them. */
+/* Those of an earlier run that this one does not write. They are moved into `previous`, or with null removed. */
 PetscErrorCode DdscatFilesClearEarlier(const Record *, const char *previous);

@@ -13,30 +13,35 @@
 
 enum { MOST_FILES = 32 };
 
+typedef struct Delivery Delivery;
+
+/* One that is not DDSCAT's, and has neither a writer nor a section, is the FieldFile's. */
 typedef struct {
   char name[64];
   PetscBool wanted;
   PetscErrorCode (*write)(FILE *, const Record *);
-  const Section *section; /* whose table it is, or its entry's. With neither this nor a writer, it is the FieldFile's */
+  const Section *section; /* whose table it is, or its entry's */
   const Entry *entry;
-  const Record *record;
+  PetscBool is_ddscat;
+  int number; /* among DDSCAT's */
+  const Delivery *delivery;
 } ResultFile;
 
-typedef struct {
+struct Delivery {
   const char *folder;
   const Record *record;
   int count;
   ResultFile file[MOST_FILES]; /* that any run may write */
   PetscBool earlier;           /* the folder held the results of an earlier run */
   char *previous;
-} Delivery;
+};
 
 static ResultFile *AddFile(Delivery *delivery, const char *name, PetscBool wanted,
                            PetscErrorCode (*write)(FILE *, const Record *))
 {
   ResultFile *file = &delivery->file[delivery->count++];
 
-  *file = (ResultFile){.wanted = wanted, .write = write, .record = delivery->record};
+  *file = (ResultFile){.wanted = wanted, .write = write};
   (void)PetscStrncpy(file->name, name, sizeof file->name);
   return file;
 }
@@ -79,15 +84,44 @@ static Delivery DeliveryOf(const Record *record)
   return delivery;
 }
 
-static PetscBool IsWrittenHere(const ResultFile *file) { return file->write || file->section; }
+static int CountFiles(const Delivery *delivery) { return DdscatFileCount(delivery->record) + delivery->count; }
+
+/* DDSCAT's tables come first. There is one for each point, so they are not listed. */
+static ResultFile FileOf(const Delivery *delivery, int number)
+{
+  const int listed = number - DdscatFileCount(delivery->record);
+  ResultFile file = {.wanted = PETSC_TRUE, .is_ddscat = PETSC_TRUE, .number = number};
+
+  if (listed >= 0) file = delivery->file[listed];
+  else (void)PetscStrncpy(file.name, DdscatFileName(delivery->record, number).text, sizeof file.name);
+  file.delivery = delivery;
+  return file;
+}
+
+typedef PetscErrorCode (*FileAction)(ResultFile *, const char *path);
+
+static PetscErrorCode ForEachFile(const Delivery *delivery, FileAction act)
+{
+  PetscFunctionBegin;
+  for (int i = 0; i < CountFiles(delivery); i++) {
+    ResultFile file = FileOf(delivery, i);
+    Path path;
+    PetscCall(PathJoin(delivery->folder, file.name, path));
+    PetscCall(act(&file, path));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsWrittenHere(const ResultFile *file) { return file->write || file->section || file->is_ddscat; }
 
 static PetscBool IsResultFile(const Delivery *delivery, const char *path)
 {
-  for (int i = 0; i < delivery->count && delivery->folder; i++) {
+  for (int i = 0; i < CountFiles(delivery) && delivery->folder; i++) {
+    const ResultFile file = FileOf(delivery, i);
     Path own;
-    if (!PathJoin(delivery->folder, delivery->file[i].name, own) && PathsAreOneFile(own, path)) return PETSC_TRUE;
+    if (!PathJoin(delivery->folder, file.name, own) && PathsAreOneFile(own, path)) return PETSC_TRUE;
   }
-  return IsDdscatResult(delivery->record, path);
+  return PETSC_FALSE;
 }
 
 static PetscBool IsSaved(const Argument *argument)
@@ -118,19 +152,20 @@ PetscErrorCode CheckInputsAreSafe(const Record *record)
   return CallOnRoot(record->schedule->comm, CheckInputs, (void *)record);
 }
 
+static PetscErrorCode CheckName(ResultFile *file, const char *path)
+{
+  struct stat status;
+
+  PetscFunctionBegin;
+  Require(lstat(path, &status) || !S_ISDIR(status.st_mode), "cannot write %s: it is a folder", path);
+  if (file->is_ddscat) PetscCall(DdscatFileCheckIsOurs(path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckNamesAreFree(void *record)
 {
   const Delivery delivery = DeliveryOf(record);
-
-  PetscFunctionBegin;
-  for (int i = 0; i < delivery.count; i++) {
-    struct stat status;
-    Path path;
-    PetscCall(PathJoin(delivery.folder, delivery.file[i].name, path));
-    Require(lstat(path, &status) || !S_ISDIR(status.st_mode), "cannot write %s: it is a folder", path);
-  }
-  PetscCall(DdscatFilesCheckNames(record));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ForEachFile(&delivery, CheckName);
 }
 
 PetscErrorCode ResultFolderPrepare(const Record *record, Warnings *warnings, PetscBool *holds_checkpoints)
@@ -153,20 +188,16 @@ PetscErrorCode ResultFolderPrepare(const Record *record, Warnings *warnings, Pet
 static PetscErrorCode WriteContent(FILE *stream, void *context)
 {
   const ResultFile *file = context;
-  if (file->entry) return WriteEntryTable(stream, file->record, file->section, file->entry);
-  return file->section ? WriteSectionTable(stream, file->record, file->section) : file->write(stream, file->record);
+  const Record *record = file->delivery->record;
+
+  if (file->is_ddscat) return WriteDdscatFile(stream, record, file->number);
+  if (file->entry) return WriteEntryTable(stream, record, file->section, file->entry);
+  return file->section ? WriteSectionTable(stream, record, file->section) : file->write(stream, record);
 }
 
-static PetscErrorCode WriteDrafts(Delivery *delivery)
+static PetscErrorCode WriteDraft(ResultFile *file, const char *path)
 {
-  PetscFunctionBegin;
-  for (ResultFile *file = delivery->file; file < delivery->file + delivery->count; file++) {
-    Path path;
-    PetscCall(PathJoin(delivery->folder, file->name, path));
-    if (file->wanted && IsWrittenHere(file)) PetscCall(FileWriteDraft(path, WriteContent, file));
-  }
-  PetscCall(DdscatFilesDraft(delivery->record));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return file->wanted && IsWrittenHere(file) ? FileWriteDraft(path, WriteContent, file) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode MakePreviousFolder(const char *folder, Path previous)
@@ -182,17 +213,22 @@ static PetscErrorCode MakePreviousFolder(const char *folder, Path previous)
   }
 }
 
+static PetscErrorCode MoveAside(ResultFile *file, const char *path)
+{
+  Path to;
+
+  PetscFunctionBegin;
+  PetscCall(PathJoin(file->delivery->previous, file->name, to));
+  PetscCheck(!rename(path, to) || errno == ENOENT, PETSC_COMM_SELF, ERROR_OUTPUT, "cannot move %s to %s: %s", path, to,
+             strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MoveEarlierAside(Delivery *delivery)
 {
   PetscFunctionBegin;
   PetscCall(MakePreviousFolder(delivery->folder, delivery->previous));
-  for (int i = 0; i < delivery->count; i++) {
-    Path from, to;
-    PetscCall(PathJoin(delivery->folder, delivery->file[i].name, from));
-    PetscCall(PathJoin(delivery->previous, delivery->file[i].name, to));
-    PetscCheck(!rename(from, to) || errno == ENOENT, PETSC_COMM_SELF, ERROR_OUTPUT, "cannot move %s to %s: %s", from,
-               to, strerror(errno));
-  }
+  PetscCall(ForEachFile(delivery, MoveAside));
   PetscCall(DdscatFilesClearEarlier(delivery->record, delivery->previous));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -203,11 +239,21 @@ static PetscErrorCode Stage(void *context)
   Path summary;
 
   PetscFunctionBegin;
-  PetscCall(WriteDrafts(delivery));
+  PetscCall(ForEachFile(delivery, WriteDraft));
   PetscCall(PathJoin(delivery->folder, SUMMARY, summary));
   delivery->earlier = !access(summary, F_OK);
   if (delivery->earlier && !delivery->record->outcome->converged && !SummaryIsAllUnconverged(summary))
     PetscCall(MoveEarlierAside(delivery));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Replace(ResultFile *file, const char *path)
+{
+  PetscFunctionBegin;
+  if (file->wanted && IsWrittenHere(file)) PetscCall(FilePublish(path));
+  if (!file->wanted && file->delivery->earlier)
+    PetscCheck(!unlink(path) || errno == ENOENT, PETSC_COMM_SELF, ERROR_OUTPUT, "cannot remove the earlier %s: %s",
+               path, strerror(errno));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -216,34 +262,19 @@ static PetscErrorCode Publish(void *context)
   const Delivery *delivery = context;
 
   PetscFunctionBegin;
-  PetscCall(DdscatFilesPublish(delivery->record));
   if (delivery->earlier) PetscCall(DdscatFilesClearEarlier(delivery->record, NULL));
-  for (int i = 0; i < delivery->count; i++) {
-    Path path;
-    PetscCall(PathJoin(delivery->folder, delivery->file[i].name, path));
-    if (delivery->file[i].wanted) {
-      if (IsWrittenHere(&delivery->file[i])) PetscCall(FilePublish(path));
-    } else if (delivery->earlier)
-      PetscCheck(!unlink(path) || errno == ENOENT, PETSC_COMM_SELF, ERROR_OUTPUT, "cannot remove the earlier %s: %s",
-                 path, strerror(errno));
-  }
+  PetscCall(ForEachFile(delivery, Replace));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DiscardDraft(ResultFile *file, const char *path)
+{
+  if (IsWrittenHere(file) || !file->wanted) FileDiscardDraft(path);
+  return PETSC_SUCCESS;
 }
 
 /* Those of a failure, and those that a killed run has left. */
-static PetscErrorCode DiscardDrafts(void *context)
-{
-  const Delivery *delivery = context;
-
-  PetscFunctionBegin;
-  for (int i = 0; i < delivery->count; i++) {
-    Path path;
-    PetscCall(PathJoin(delivery->folder, delivery->file[i].name, path));
-    if (IsWrittenHere(&delivery->file[i]) || !delivery->file[i].wanted) FileDiscardDraft(path);
-  }
-  PetscCall(DdscatFilesDiscardDrafts(delivery->record));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+static PetscErrorCode DiscardDrafts(void *delivery) { return ForEachFile(delivery, DiscardDraft); }
 
 static PetscErrorCode Deliver(MPI_Comm comm, Delivery *delivery, FieldFile fields)
 {

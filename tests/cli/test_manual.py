@@ -100,8 +100,6 @@ def reader(page, tmp_path, monkeypatch, capsys):
             return manual["run_shell"](block)
         with monkeypatch.context() as patch:
             patch.setattr(sundog, "run", run_smaller)
-            if "leaks.so" in os.environ.get("LD_PRELOAD", ""):
-                patch.delenv("LD_PRELOAD")  # `make test-leaks` cannot watch Python
             manual["run_python"](block, names)
         return capsys.readouterr().out
     return run

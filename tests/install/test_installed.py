@@ -91,8 +91,6 @@ def test_the_python_package_uses_the_installed_library(monkeypatch):
     (package,) = PREFIX.glob("lib/python*/*-packages/sundog")
     assert (package / "libsundog.so").resolve() == (PREFIX / "lib/libsundog.so").resolve()
     monkeypatch.setenv("PYTHONPATH", str(package.parent))
-    if "leaks.so" in os.environ.get("LD_PRELOAD", ""):
-        monkeypatch.delenv("LD_PRELOAD")  # `make test-leaks` needs a PETSc that is linked in
     code = "import sundog; print(sundog.run(shape='sphere', shape_radius=0.1, material=2, wavelength=1).converged)"
     assert output_of(sys.executable, "-c", code) == "[ True]\n" and (package / "py.typed").is_file()
 

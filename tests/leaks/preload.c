@@ -10,8 +10,8 @@ enum { LEAK_STATUS = 70 };
 
 int PetscInitialize(int *argc, char ***argv, const char *file, const char *help);
 int PetscMallocDump(FILE *);
-int PetscOptionsSetValue(void *options, const char *name, const char *value) __attribute__((weak));
 
+static void *petsc = RTLD_NEXT; /* where its functions are looked up */
 static FILE *dump;
 static char *leaks;
 static size_t leaks_size;
@@ -24,21 +24,30 @@ static void FailIfLeaking(int status, void *context __attribute__((unused)))
   _exit(LEAK_STATUS);
 }
 
+/* Python loads the caller, and PETSc with it, out of the program's sight. */
+static void *LibraryOf(const void *address)
+{
+  Dl_info caller;
+  return dladdr(address, &caller) ? dlopen(caller.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
+}
+
 int PetscInitialize(int *argc, char ***argv, const char *file, const char *help)
 {
-  __typeof__(PetscInitialize) *original = dlsym(RTLD_NEXT, __func__);
+  if (!dlsym(petsc, __func__)) petsc = LibraryOf(__builtin_return_address(0));
+  __typeof__(PetscInitialize) *original = dlsym(petsc, __func__);
+  int (*set_option)(void *, const char *, const char *) = dlsym(petsc, "PetscOptionsSetValue");
 
   if (!dump) {
     dump = open_memstream(&leaks, &leaks_size);
     if (!dump || on_exit(FailIfLeaking, NULL)) abort();
   }
-  if (PetscOptionsSetValue(NULL, "-malloc_dump", NULL)) abort();
+  if (set_option(NULL, "-malloc_dump", NULL)) abort();
   return original(argc, argv, file, help);
 }
 
 /* Keeps the list out of the program's output, which tests read. */
 int PetscMallocDump(FILE *file __attribute__((unused)))
 {
-  __typeof__(PetscMallocDump) *original = dlsym(RTLD_NEXT, __func__);
+  __typeof__(PetscMallocDump) *original = dlsym(petsc, __func__);
   return original(dump);
 }

@@ -15,8 +15,6 @@ PROGRAM = (ROOT / os.environ.get("SUNDOG", "build/sundog")).resolve()
 
 sys.path.insert(0, str(PROGRAM.parent / "python"))
 os.environ.update(PYTHONPATH=sys.path[0], MPLBACKEND="agg")
-if "leaks.so" in os.environ.get("LD_PRELOAD", ""):
-    del os.environ["LD_PRELOAD"]  # `make test-leaks` can only watch a PETSc that a program is linked to
 
 
 @pytest.fixture(autouse=True)
