@@ -1,4 +1,6 @@
 """What a substrate and an array cost, and what the preconditioners do for them."""
+import random
+
 from harness import PRISM, fastest, heading, row, sundog
 
 TILTED = f"{PRISM} -shape_radius 20 -shape_length 4 -material 1.78+0.003i -direction 0.6,0.5,-0.62"
@@ -14,6 +16,28 @@ ARRAYS = {
     "grating on glass": "-shape box -shape_sides 1.5,0.3,0.5 -material 2 -wavelength 633nm -period 2.5,0.3 "
                         "-substrate 1.5 -direction 0.3,0.2,-1",
 }
+
+
+def random_arrays(seed: int) -> dict[str, str]:
+    """Twenty cells of up to two wavelengths, at a wavelength of 1 um."""
+    generator = random.Random(seed)
+    drawn = {}
+    for number in range(20):
+        material, index, widest = generator.choice([("glass", "1.5", 2), ("titania", "2.4", 1.2),
+                                                    ("silicon", "3.6+0.01i", 0.7), ("gold", "0.4+2.6i", 0.4)])
+        period = generator.uniform(0.4, 1) * widest
+        width, height = generator.uniform(0.4, 0.8) * period, generator.uniform(0.1, 0.6) * period
+        kind, cell = generator.choice([
+            ("discs", f"cylinder -shape_radius {width / 2} -shape_length {height} -period {period},{period}"),
+            ("blocks", f"box -shape_sides {width},{0.6 * width},{height} -period {period},{0.9 * period}"),
+            ("chain", f"sphere -shape_radius {width / 2} -period {period}"),
+            ("grating", f"box -shape_sides {width},{period / 4},{height} -period {period},{period / 4}")])
+        floor, substrate = generator.choice([("", ""), (" on glass", "-substrate 1.5"),
+                                             (" on gold", "-substrate 0.4+2.6i")])
+        light, direction = generator.choice([("", "0,0,-1"), (", oblique", f"{generator.uniform(0.1, 0.8)},0.2,-1")])
+        drawn[f"{number}: {material} {kind}{floor}{light}"] = (
+            f"-shape {cell} -material {index} -wavelength 1 {substrate} -direction {direction}")
+    return drawn
 
 
 def products() -> None:
