@@ -1,6 +1,7 @@
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for fallocate() and O_PATH */
 #include "format/archive.h"
 
+#include "base/broadcast.h"
 #include "base/error.h"
 #include "format/files.h"
 
@@ -9,6 +10,7 @@
 #include <hdf5.h>
 #include <libgen.h>
 #include <sys/statvfs.h>
+#include <time.h>
 #include <unistd.h>
 
 #define METADATA_BYTES 65536.0
@@ -18,7 +20,8 @@ struct Archive_ {
   MPI_Comm comm;
   PetscMPIInt rank;
   Path path, draft;
-  Path mpi_name; /* of the draft */
+  Path alias;    /* a link to the draft while it is being opened, or else the draft */
+  Path mpi_name; /* of that */
   int folder;    /* the descriptor that this name goes through, or -1 */
   hid_t file, group;
   PetscReal claimed, wanted; /* bytes */
@@ -79,18 +82,44 @@ PetscErrorCode ArchiveReserve(Archive archive, PetscReal bytes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Open MPI takes a semaphore while it opens a file, and names it after the file without its folder. If a run were
+   killed just then, all later ones on the machine would hang. So the draft is opened under a name that no other run
+   has. */
+static PetscErrorCode MakeAlias(void *context)
+{
+  Archive archive = context;
+  const char *slash = strrchr(archive->draft, '/');
+  struct timespec now = {0};
+  Path unique;
+
+  PetscFunctionBegin;
+  (void)clock_gettime(CLOCK_REALTIME, &now);
+  const int length = snprintf(unique, sizeof unique, "%s.%d-%ld", archive->path, (int)getpid(), now.tv_nsec);
+  PetscCall(FileDraftPath(length < (int)sizeof unique ? unique : archive->path, archive->alias));
+  if (symlink(slash ? slash + 1 : archive->draft, archive->alias))
+    PetscCall(PathJoin("", archive->draft, archive->alias));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void RemoveAlias(Archive archive)
+{
+  if (archive->rank == 0 && *archive->alias && strcmp(archive->alias, archive->draft) != 0)
+    (void)unlink(archive->alias);
+  *archive->alias = '\0';
+}
+
 /* ROMIO takes what stands before a colon for the name of a file system, and Open MPI 4 overruns a buffer on a long
    path. Such a folder is therefore named by a descriptor. */
 static PetscErrorCode NameForMpi(void *context)
 {
   Archive archive = context;
-  const char *slash = strrchr(archive->draft, '/');
-  const PetscBool awkward = strchr(archive->draft, ':') || strlen(archive->draft) > LONGEST_MPI_PATH;
+  const char *slash = strrchr(archive->alias, '/');
+  const PetscBool awkward = strchr(archive->alias, ':') || strlen(archive->alias) > LONGEST_MPI_PATH;
   Path folder;
 
   PetscFunctionBegin;
-  if (!slash || !awkward) PetscFunctionReturn(PathJoin("", archive->draft, archive->mpi_name));
-  PetscCall(PathJoin("", archive->draft, folder));
+  if (!slash || !awkward) PetscFunctionReturn(PathJoin("", archive->alias, archive->mpi_name));
+  PetscCall(PathJoin("", archive->alias, folder));
   archive->folder = open(dirname(folder), O_PATH | O_DIRECTORY | O_CLOEXEC);
   PetscCheck(archive->folder >= 0, PETSC_COMM_SELF, ERROR_OUTPUT, "cannot write %s: %s", archive->path,
              strerror(errno));
@@ -103,6 +132,8 @@ static PetscErrorCode Open(Archive archive)
 {
   PetscFunctionBegin;
   PetscCall(ArchiveReserve(archive, 0));
+  PetscCall(CallOnRoot(archive->comm, MakeAlias, archive));
+  PetscCall(Broadcast(archive->comm, sizeof archive->alias, archive->alias));
   PetscCall(CallAndAgree(archive->comm, NameForMpi, archive));
   const hid_t access = Noted(archive, H5Pcreate(H5P_FILE_ACCESS));
   Noted(archive, H5Pset_fapl_mpio(access, archive->comm, MPI_INFO_NULL));
@@ -128,6 +159,7 @@ PetscErrorCode ArchiveCreate(MPI_Comm comm, const char *path, Archive *archive)
   (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   **archive = start;
   const PetscErrorCode code = Open(*archive);
+  RemoveAlias(*archive);
   if (code) PetscCall(ArchiveDestroy(archive));
   PetscFunctionReturn(code);
 }

@@ -1,4 +1,5 @@
 """What a cluster has and a desktop seldom does: another MPI-IO, and limits on each process."""
+import ctypes
 import os
 import re
 import socket
@@ -34,6 +35,19 @@ def test_hdf5_files_are_written_in_a_folder_of_any_name(sundog, folder, romio):
     expected = arrays_in(plain.folder / "fields.h5")
     assert expected
     np.testing.assert_equal(arrays_in(named.folder / "fields.h5"), expected)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_semaphore_that_a_killed_run_left_taken_holds_nothing_up(sundog, ranks):
+    """Open MPI names it after the file alone."""
+    libc, name = ctypes.CDLL(None), b"/OMPIO_fields.h5.partial"
+    libc.sem_open.restype = ctypes.c_void_p
+    assert libc.sem_open(name, os.O_CREAT, 0o644, 0)
+    try:
+        run = sundog(SPHERE, "-grid 6 -fields", ranks=ranks, timeout=30)
+    finally:
+        libc.sem_unlink(name)
+    assert arrays_in(run.folder / "fields.h5") and not run.stderr
 
 
 @pytest.mark.skipif(SANITIZED, reason="the address sanitizer maps terabytes")
