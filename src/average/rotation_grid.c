@@ -2,7 +2,6 @@
 
 #include "particle/voxels.h"
 
-#define DEGREES (180 / PETSC_PI)
 #define ON_AXIS 1e-14 /* the sine of a tilt that is only rounding */
 
 static PetscReal SimpsonWeight(int count, int number)
@@ -24,7 +23,7 @@ RotationNode RotationNodeAt(const RotationGrid *grid, Rotation rotation, int num
   const PetscScalar first = UnitPhasor(range.least / 2), last = UnitPhasor(range.most / 2);
   const PetscReal below = (1 - share) * PetscSqr(cimag(first)) + share * PetscSqr(cimag(last));
   const PetscReal above = (1 - share) * PetscSqr(creal(first)) + share * PetscSqr(creal(last));
-  node.angle = 2 * DEGREES * atan2(sqrt(below), sqrt(above));
+  node.angle = 2 * InDegrees(atan2(sqrt(below), sqrt(above)));
   return node;
 }
 
@@ -80,10 +79,10 @@ void FrameEulerAngles(const Frame *frame, PetscReal euler[3])
   const PetscReal tilt = hypot(frame->z[0], frame->z[1]);
 
   if (tilt < ON_AXIS) {
-    euler[0] = DEGREES * atan2(-frame->x[1], frame->y[1]), euler[1] = frame->z[2] > 0 ? 0 : 180, euler[2] = 0;
+    euler[0] = InDegrees(atan2(-frame->x[1], frame->y[1])), euler[1] = frame->z[2] > 0 ? 0 : 180, euler[2] = 0;
     return;
   }
-  euler[0] = DEGREES * atan2(frame->y[2], frame->x[2]);
-  euler[1] = DEGREES * atan2(tilt, frame->z[2]);
-  euler[2] = DEGREES * atan2(frame->z[1], -frame->z[0]);
+  euler[0] = InDegrees(atan2(frame->y[2], frame->x[2]));
+  euler[1] = InDegrees(atan2(tilt, frame->z[2]));
+  euler[2] = InDegrees(atan2(frame->z[1], -frame->z[0]));
 }

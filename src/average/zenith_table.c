@@ -35,7 +35,7 @@ static void PhaseMatrix(Canted canted, const Frame *in, const Frame *out, PetscR
 {
   const PetscReal n[] = {RealDot(out->z, in->x), RealDot(out->z, in->y), RealDot(out->z, in->z)};
   const PetscReal vertical[] = {RealDot(out->x, in->x), RealDot(out->x, in->y), RealDot(out->x, in->z)};
-  const PetscReal theta = atan2(hypot(n[0], n[1]), n[2]) * 180 / PETSC_PI, phi = atan2(n[1], n[0]) * 180 / PETSC_PI;
+  const PetscReal theta = InDegrees(atan2(hypot(n[0], n[1]), n[2])), phi = InDegrees(atan2(n[1], n[0]));
   const Frame plane = Meridian(theta, phi); /* its x is parallel to the scattering plane, and -y perpendicular */
 
   CantedMueller(canted, theta, 1, &phi, 1, (Mueller *)z);

@@ -24,6 +24,6 @@ PolarNode GaussNode(int count, int node)
     Legendre(count, theta, &value, &slope);
     theta -= value / slope;
   }
-  theta *= 180 / PETSC_PI;
+  theta = InDegrees(theta);
   return (PolarNode){node == northern ? theta : 180 - theta, 2 / (slope * slope)};
 }

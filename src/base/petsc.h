@@ -23,6 +23,9 @@ typedef PetscScalar Phasor[3];
 
 static inline PetscReal AbsSquared(PetscScalar z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
 
+/* Never -0. */
+static inline PetscReal InDegrees(PetscReal radians) { return radians * 180 / PETSC_PI + 0.0; }
+
 /* Of arrays of real numbers, of any shape. */
 static inline void AddScaled(size_t count, PetscReal weight, const void *restrict term, void *restrict sum)
 {

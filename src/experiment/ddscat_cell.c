@@ -3,7 +3,6 @@
 
 #include "particle/voxels.h"
 
-#define DEGREES (180 / PETSC_PI)
 #define PARALLEL 1e-9 /* the sine of an angle that leaves a plane open */
 
 /* Collective. F as observe/farfield.h defines it, but with its part along the direction. */
@@ -42,7 +41,7 @@ static PetscBool UnitCross(const PetscReal u[3], const PetscReal v[3], PetscReal
 {
   PetscReal product[3];
 
-  for (int a = 0; a < 3; a++) product[a] = u[(a + 1) % 3] * v[(a + 2) % 3] - u[(a + 2) % 3] * v[(a + 1) % 3];
+  RealCross(u, v, product);
   const PetscReal length = sqrt(RealDot(product, product));
   for (int a = 0; a < 3 && length > PARALLEL; a++) normal[a] = product[a] / length;
   return length > PARALLEL;
@@ -96,7 +95,7 @@ static PetscErrorCode FindConeRow(const Description *description, const Solution
   Phasor field[2];
 
   PetscFunctionBegin;
-  row->theta = DEGREES * atan2(sine, along), row->phi = zeta;
+  row->theta = InDegrees(atan2(sine, along)), row->phi = zeta;
   for (int i = 0; i < 2; i++) PetscCall(FindFarField(&solution[i], direction, field[i]));
   FindMueller(description, direction, field,
               2 * PETSC_PI / (PetscSqr(dipoles->kd * dipoles->environment.period[0]) * sine), row->matrix);
@@ -117,8 +116,8 @@ static PetscErrorCode FindOrderRow(const Description *description, const Solutio
 
   PetscFunctionBegin;
   direction[2] = copysign(cosine, description->frame.z[2]) * (reflected ? -1 : 1);
-  row->theta = DEGREES * atan2(sine, direction[2]);
-  row->phi = sine > PARALLEL ? DEGREES * atan2(direction[1], direction[0]) : 0;
+  row->theta = InDegrees(atan2(sine, direction[2]));
+  row->phi = sine > PARALLEL ? InDegrees(atan2(direction[1], direction[0])) : 0;
   if (row->phi < -PARALLEL) row->phi += 360;
   for (int i = 0; i < 2; i++) {
     PetscCall(FindFarField(&solution[i], direction, field[i]));

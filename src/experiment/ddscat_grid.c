@@ -99,7 +99,7 @@ static PetscErrorCode AddOwnAngles(Experiment experiment, RotationNode turn, Sum
     PetscCall(FarFieldMueller(far[0], far[1], &angles, (Mueller *)values));
   } else PetscCall(FarFieldStokes(far[0], &angles, (Stokes *)values));
   for (int i = 0; i < 4; i++) sum.forward[i] += turn.weight * forward[i];
-  for (size_t i = 0; i < length; i++) sum.by_angle[i] += turn.weight * values[i];
+  AddScaled(length, turn.weight, values, sum.by_angle);
   PetscCall(PetscFree2(phi, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -140,7 +140,7 @@ static PetscErrorCode Gather(Experiment experiment, MPI_Comm comm, PetscBool con
   PetscCall(MakeSums(sums));
   if (!contributes) PetscCall(PetscArrayzero(sums->added, sums->length));
   PetscCall(SumAlike(comm, sums->length, sums->added));
-  for (size_t i = 0; i < sums->length; i++) sums->gathered[i] += sums->added[i];
+  AddScaled(sums->length, 1, sums->added, sums->gathered);
   PetscCall(PetscArrayzero(sums->added, sums->length));
   NoteFinished(experiment);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -208,9 +208,8 @@ static PetscErrorCode AddTargetRow(const Batch *batch, PetscReal theta, PetscRea
 
   FrameCompose(&batch->experiment->plan->description->ddscat->target, of_target, direction);
   FrameResolve(batch->frame, direction, seen);
-  const PetscReal across = hypot(seen[0], seen[1]), from_beam = atan2(across, seen[2]) * 180 / PETSC_PI;
-  return AddRows(batch, 1, &from_beam,
-                 across > ON_BEAM ? atan2(seen[1], seen[0]) * 180 / PETSC_PI : phi + laboratory.angle,
+  const PetscReal across = hypot(seen[0], seen[1]), from_beam = InDegrees(atan2(across, seen[2]));
+  return AddRows(batch, 1, &from_beam, across > ON_BEAM ? InDegrees(atan2(seen[1], seen[0])) : phi + laboratory.angle,
                  laboratory.weight, row);
 }
 

@@ -12,8 +12,6 @@ static PetscReal WidestWavenumber(const Incident *incident)
   return fmax(WavenumberOn(incident, ABOVE), WavenumberOn(incident, BELOW));
 }
 
-static PetscReal Degrees(PetscReal radians) { return radians * 180 / M_PI + 0.0; }
-
 static int RangeLength(const CopyRange *range, int axis) { return range->high[axis] - range->low[axis] + 1; }
 
 static PetscReal Intensity(const PetscScalar amplitude[2])
@@ -45,8 +43,8 @@ static PetscReal FillOrder(const Incident *incident, Heading heading, Side side,
   const PetscReal radiated = area * kz / incident->kd * Intensity(order->amplitude);
   if (order->m == 0 && order->n == 0) AddSpecular(incident, side, heading.azimuth, order->amplitude);
   order->reflected = side == arrival.from;
-  order->theta = Degrees(atan2(heading.q, side == ABOVE ? kz : -kz));
-  order->phi = Degrees(carg(heading.azimuth));
+  order->theta = InDegrees(atan2(heading.q, side == ABOVE ? kz : -kz));
+  order->phi = InDegrees(carg(heading.azimuth));
   order->cross_section = area * kz / (incident->kd * arrival.index) * Intensity(order->amplitude);
   order->share = order->cross_section / (area * fabs(incident->wave.direction[2]));
   return radiated;
@@ -127,8 +125,8 @@ static PetscBool AimPoint(const Incident *incident, ConePoint *point, Heading *h
   if (fabs(qx) >= k) return PETSC_FALSE;
   const PetscScalar across = sqrt(k * k - qx * qx) * around, q = PetscCMPLX(qx, creal(across));
   *heading = (Heading){cabs(q), q != 0 ? q / cabs(q) : 1};
-  point->theta = Degrees(atan2(heading->q, cimag(across)));
-  point->phi = Degrees(carg(heading->azimuth));
+  point->theta = InDegrees(atan2(heading->q, cimag(across)));
+  point->phi = InDegrees(carg(heading->azimuth));
   return PETSC_TRUE;
 }
 

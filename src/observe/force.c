@@ -18,10 +18,10 @@ PetscErrorCode ForceCheckBeam(Beam beam)
 
 static void AddCross(PetscReal weight, const PetscReal a[3], const PetscReal b[3], PetscReal sum[3])
 {
-  for (int x = 0; x < 3; x++) {
-    const int y = (x + 1) % 3, z = (x + 2) % 3;
-    sum[x] += weight * (a[y] * b[z] - a[z] * b[y]);
-  }
+  PetscReal product[3];
+
+  RealCross(a, b, product);
+  AddScaled(3, weight, product, sum);
 }
 
 /* The force 4 pi Re(P*.grad E) on one dipole, and the torque about the box's centre: that force's moment, and

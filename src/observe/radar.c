@@ -22,8 +22,8 @@ Radar RadarOf(const Mueller z, const Mueller k, PetscReal wavelength, PetscReal 
   const PetscScalar correlation = PetscCMPLX(-z[2][2] - z[3][3], z[2][3] - z[3][2]);
   Radar radar = {.sigma_h = 2 * PETSC_PI * (z[0][0] - z[0][1] - z[1][0] + z[1][1]),
                  .sigma_v = 2 * PETSC_PI * (z[0][0] + z[0][1] + z[1][0] + z[1][1]),
-                 .delta = carg(correlation) * 180 / PETSC_PI,
-                 .kdp = per_km * k[2][3] * 180 / PETSC_PI,
+                 .delta = InDegrees(carg(correlation)),
+                 .kdp = InDegrees(per_km * k[2][3]),
                  .ah = per_km * decibels * (k[0][0] - k[0][1]),
                  .av = per_km * decibels * (k[0][0] + k[0][1])};
   const PetscReal crossed = 2 * PETSC_PI * (z[0][0] - z[0][1] + z[1][0] - z[1][1]);

@@ -8,6 +8,13 @@ static inline PetscReal RealDot(const PetscReal a[3], const PetscReal b[3])
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+static inline void RealCross(const PetscReal a[3], const PetscReal b[3], PetscReal product[3])
+{
+  product[0] = a[1] * b[2] - a[2] * b[1];
+  product[1] = a[2] * b[0] - a[0] * b[2];
+  product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
 static inline PetscReal VoxelCoordinate(int size, int index) { return index - (size - 1) / 2.0; }
 
 void VoxelCenter(Lattice, const int index[3], PetscReal point[3]);

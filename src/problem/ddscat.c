@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "format/text.h"
 #include "particle/readers/load.h"
+#include "particle/voxels.h"
 #include "problem/options.h"
 
 #include <strings.h>
@@ -209,11 +210,10 @@ static PetscErrorCode FindFrames(Ddscat *ddscat)
             DdscatOrigin(ddscat, ddscat->par.shape_file.line).text);
     TargetTurn(&ddscat->par.target, turn);
   }
+  RealCross(axes[0], axes[1], ddscat->target.y);
   for (int a = 0; a < 3; a++) {
-    const int next = (a + 1) % 3, last = (a + 2) % 3;
     ddscat->target.z[a] = axes[0][a];
     ddscat->target.x[a] = axes[1][a];
-    ddscat->target.y[a] = axes[0][next] * axes[1][last] - axes[0][last] * axes[1][next];
     ddscat->target_frame.x[a] = turn[a][0];
     ddscat->target_frame.y[a] = turn[a][1];
     ddscat->target_frame.z[a] = turn[a][2];

@@ -55,7 +55,7 @@ static PetscErrorCode Polarize(const Phasor given, Wave *wave)
   for (int a = 0; a < 3; a++) along += given[a] / length * beam[a];
   Require(cabs(along) <= ACROSS_TOLERANCE,
           "-polarization is not across the beam, which travels along %g,%g,%g: it is %.3g degrees off", beam[0] + 0.0,
-          beam[1] + 0.0, beam[2] + 0.0, asin(fmin(cabs(along), 1)) * 180 / PETSC_PI);
+          beam[1] + 0.0, beam[2] + 0.0, InDegrees(asin(fmin(cabs(along), 1))));
   for (int a = 0; a < 3; a++)
     wave->polarization[a] = (given[a] / length - along * beam[a]) / sqrt(1 - AbsSquared(along));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -77,7 +77,7 @@ static PetscErrorCode MakeElevations(Description *description)
   } else if (description->average > AVERAGE_RANDOM) {
     elevation->count = 1;
     PetscCall(PetscMalloc1(1, &elevation->values));
-    elevation->values[0] = atan2(direction[2], hypot(direction[0], direction[1])) * 180 / PETSC_PI;
+    elevation->values[0] = InDegrees(atan2(direction[2], hypot(direction[0], direction[1])));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

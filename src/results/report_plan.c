@@ -190,7 +190,7 @@ static void ReportLight(FILE *stream, const Record *record)
                Span(&description->elevation).text);
   else
     ReportLine(stream, "Light", "plane waves at %.6g degrees to the particle's z axis, averaged over turns about it",
-               acos(PetscClipInterval(frame->z[2], -1, 1)) * 180 / PETSC_PI);
+               InDegrees(acos(PetscClipInterval(frame->z[2], -1, 1))));
   if (description->average == AVERAGE_CANTED)
     ReportLine(stream, "", "and over Gaussian tilts of the particle's z axis, %s degrees wide",
                Span(&description->canting_width).text);

@@ -183,7 +183,6 @@ static void BasisMakesLaterWavesFree(void **state PETSC_UNUSED)
   assert_ok(LatticeDestroy(&f.problem.lattice));
 }
 
-/* Whatever the number of steps allowed, the verdict follows from the one residual that is reported. */
 static PetscErrorCode Multiply(void *matrix, int sector PETSC_UNUSED, Vec x, Vec y) { return MatMult(matrix, x, y); }
 
 /* By the box's product in double precision, and relative to the field. */
@@ -251,6 +250,7 @@ static void StatedResidualsAreNoLessThanTrueOnes(void **state PETSC_UNUSED)
   }
 }
 
+/* Whatever the number of steps allowed, the verdict follows from the one residual that is reported. */
 static void VerdictFollowsTheWholeResidual(void **state PETSC_UNUSED)
 {
   uint64_t seed = 5;

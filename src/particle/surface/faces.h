@@ -9,13 +9,6 @@ static inline void RealDifference(const PetscReal a[3], const PetscReal b[3], Pe
   for (int axis = 0; axis < 3; axis++) difference[axis] = a[axis] - b[axis];
 }
 
-static inline void RealCross(const PetscReal a[3], const PetscReal b[3], PetscReal product[3])
-{
-  product[0] = a[1] * b[2] - a[2] * b[1];
-  product[1] = a[2] * b[0] - a[0] * b[2];
-  product[2] = a[0] * b[1] - a[1] * b[0];
-}
-
 static inline PetscReal RealDistance(const PetscReal a[3], const PetscReal b[3])
 {
   PetscReal difference[3];
