@@ -15,6 +15,7 @@ PROGRAM = (ROOT / os.environ.get("SUNDOG", "build/sundog")).resolve()
 
 sys.path.insert(0, str(PROGRAM.parent / "python"))
 os.environ.update(PYTHONPATH=sys.path[0], MPLBACKEND="agg")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts out deaf to Ctrl-C
 
 
 @pytest.fixture(autouse=True)
